@@ -1,0 +1,1 @@
+"""The numba-CUDA kernels and what launches them."""

@@ -1,0 +1,1 @@
+"""OR-Tools as a second opinion, run in a process of its own."""

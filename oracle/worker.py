@@ -1,0 +1,58 @@
+"""The process that runs CP-SAT: a request a line on standard input, a reply a line on output.
+
+It is started by its path and imports nothing from knapcheck.
+"""
+
+import json
+import os
+import queue
+import sys
+import threading
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+
+def answer(
+    profits: list[int], weights: list[int], capacity: int, seconds: float | None
+) -> dict[str, Any]:
+    model = cp_model.CpModel()
+    x = [model.new_bool_var("") for _ in profits]
+    model.add(cp_model.LinearExpr.weighted_sum(x, weights) <= capacity)
+    # Stated as a minimum, the bound comes back as an integer; best_objective_bound is a float.
+    model.minimize(cp_model.LinearExpr.weighted_sum(x, [-profit for profit in profits]))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.cp_model_presolve = False  # it loses optima from 31-bit coefficients on
+    solver.parameters.absolute_gap_limit = 0
+    solver.parameters.relative_gap_limit = 0
+    solver.parameters.catch_sigint_signal = False
+    if seconds is not None:
+        solver.parameters.max_time_in_seconds = seconds
+    status = solver.solve(model)
+    reply: dict[str, Any] = {"status": solver.status_name(status)}
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        reply["x"] = [solver.value(variable) for variable in x]
+        reply["bound"] = -solver.response_proto.inner_objective_lower_bound
+    return reply
+
+
+def serve() -> None:
+    # Whatever OR-Tools prints goes to standard error, and cannot pass for a reply.
+    replies = os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(2, 1)
+    requests: queue.SimpleQueue[str] = queue.SimpleQueue()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            requests.put(line)
+        os._exit(0)  # the caller is gone, so stop even in the middle of a search
+
+    threading.Thread(target=listen, daemon=True).start()
+    print(json.dumps({"status": "READY"}), file=replies)
+    while True:
+        print(json.dumps(answer(**json.loads(requests.get()))), file=replies)
+
+
+if __name__ == "__main__":
+    serve()

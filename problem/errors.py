@@ -1,0 +1,21 @@
+"""The errors that knapcheck raises on purpose. Each message is one line that names the cause."""
+
+
+class KnapcheckError(Exception):
+    """The base of all of knapcheck's own errors."""
+
+
+class InputError(KnapcheckError, ValueError):
+    """An instance, a claim, a file or an option is not valid."""
+
+
+class OutOfRangeError(KnapcheckError, ValueError):
+    """A valid instance lies beyond a solver's limits."""
+
+
+class UnavailableError(KnapcheckError, RuntimeError):
+    """An optional package or a device that the job needs is missing."""
+
+
+class SolverError(KnapcheckError, RuntimeError):
+    """A solver crashed, or gave an answer that is provably wrong."""

@@ -1,0 +1,62 @@
+"""Turn what a caller passes into Python integers, without ever rounding."""
+
+from collections.abc import Mapping, Set
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+from knapcheck.problem.errors import InputError
+
+MAX_DIGITS = 1000
+"""The longest number read from text. Python integers of any size are accepted."""
+
+
+def brief(value: object) -> str:
+    """Show a value in a message: short, on one line, and with no control characters."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return f"a {'negative ' * (value < 0)}number of {value.bit_length()} bits"
+    text = str(value) if isinstance(value, Real | Decimal) else repr(value)
+    text = " ".join(text.split())
+    return text if len(text) <= 64 else text[:61] + "..."
+
+
+def whole(value: Any, what: str) -> int:
+    """Return `value` as an int. 12.0 is accepted; 12.5, True and "12" are not."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{what} must be an integer, not {brief(value)}")
+    if isinstance(value, Integral):
+        return int(value)
+    number: Any = value
+    if isinstance(value, Decimal) and value and value.adjusted() >= MAX_DIGITS:
+        raise InputError(f"{what} has more than {MAX_DIGITS} digits")
+    try:
+        integer = int(number)
+    except (ValueError, OverflowError):
+        raise InputError(f"{what} must be an integer, not {brief(value)}") from None
+    if integer != number:
+        raise InputError(f"{what} must be a whole number, not {brief(value)}")
+    if not isinstance(value, Decimal) and abs(number) + 1 - abs(number) != 1:
+        raise InputError(
+            f"{what} is the float {brief(value)}, so large that it may have been rounded "
+            "already: pass an integer"
+        )
+    return integer
+
+
+def listed(values: Any, what: str) -> tuple[Any, ...]:
+    """Return the elements of an ordered, one-dimensional collection."""
+    if getattr(values, "ndim", 1) != 1:
+        raise InputError(f"{what} must have one dimension, not {values.ndim}")
+    if getattr(getattr(values, "dtype", None), "kind", "") in ("i", "u", "b"):
+        return tuple(values.tolist())
+    if isinstance(values, str | bytes | Mapping | Set) or not hasattr(values, "__iter__"):
+        raise InputError(f"{what} must be a list of numbers, not {brief(values)}")
+    return tuple(values)
+
+
+def wholes(values: Any, what: str) -> tuple[int, ...]:
+    """Return a list, or a numpy array, as a tuple of ints."""
+    elements = listed(values, what)
+    if set(map(type, elements)) <= {int}:
+        return elements
+    return tuple(whole(value, f"{what}[{i}]") for i, value in enumerate(elements))

@@ -1,0 +1,21 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# The default profile is seeded. `--hypothesis-profile explore` looks further, at random.
+_common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("seeded", derandomize=True, max_examples=60, **_common)
+settings.register_profile("explore", derandomize=False, max_examples=2000, **_common)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public benchmark files."""
+    folder = os.environ.get("KNAPCHECK_DATA")
+    if not folder:
+        pytest.skip("KNAPCHECK_DATA does not name the folder of public benchmark files")
+    assert Path(folder).is_dir(), f"KNAPCHECK_DATA is not a folder: {folder}"
+    return Path(folder).resolve()

@@ -1,0 +1,95 @@
+"""The one judge of answers. It recomputes everything from x, in Python integers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from knapcheck.problem.errors import SolverError
+from knapcheck.problem.integers import brief
+from knapcheck.problem.model import Instance
+from knapcheck.verify.verdict import Verdict
+
+
+class WrongExpectationError(SolverError):
+    """An answer has refuted what knapcheck itself held to be right."""
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What is known to be right about an instance."""
+
+    value: int
+    x: tuple[int, ...] | None = None
+    """The smallest optimal mask, where it is known."""
+    unique: bool = False
+    """Whether `x` is known to be the only optimum."""
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Ruling:
+    verdict: Verdict
+    reason: str
+
+
+def infeasibility(instance: Instance, x: Sequence[Any]) -> Ruling | None:
+    """Rule on an x that has the wrong length, is not 0/1, or is overweight."""
+    if len(x) != instance.n:
+        return Ruling(Verdict.INFEASIBLE, f"x has {len(x)} entries for {instance.n} items")
+    if not set(x) <= {0, 1}:
+        i = next(i for i, bit in enumerate(x) if bit not in (0, 1))
+        return Ruling(Verdict.INFEASIBLE, f"x[{i}] is {brief(x[i])}, not 0 or 1")
+    if (weight := instance.weight(x)) > instance.capacity:
+        reason = f"x weighs {brief(weight)}, but the capacity is {brief(instance.capacity)}"
+        return Ruling(Verdict.INFEASIBLE, reason)
+    return None
+
+
+def inconsistency(instance: Instance, value: int | None, x: Sequence[int]) -> Ruling | None:
+    """Rule on a value that is not the profit of its own x."""
+    if value is not None and (profit := instance.profit(x)) != value:
+        return Ruling(Verdict.INCONSISTENT, f"x is worth {brief(profit)}, not {brief(value)}")
+    return None
+
+
+def place(value: int, best: int, bound: int) -> Ruling:
+    """Rule on a value, given that the optimum lies from `best` to `bound`."""
+    interval = f"the optimum is {brief(best)}"
+    if best < bound:
+        interval = f"the optimum is from {brief(best)} to {brief(bound)}"
+    if value < best:
+        return Ruling(Verdict.SUBOPTIMAL, f"{brief(value)} is too low: {interval}")
+    if value > bound:
+        return Ruling(Verdict.UNATTAINABLE, f"{brief(value)} is too high: {interval}")
+    return Ruling(Verdict.CONFIRMED if best == bound else Verdict.UNDECIDED, interval)
+
+
+def judge(
+    instance: Instance,
+    expected: Expected,
+    value: int | None,
+    x: Sequence[Any] | None,
+    *,
+    smallest_mask: bool = False,
+) -> Ruling:
+    """Rule on an answer that is given as optimal: a value, an x, or both.
+
+    Any optimal x is right, unless the solver promises the `smallest_mask`.
+    """
+    if x is not None:
+        if fault := infeasibility(instance, x) or inconsistency(instance, value, x):
+            return fault
+        value = instance.profit(x)
+        # A feasible x refutes any claim, ours too. That must never read as the solver's fault.
+        if value > expected.value:
+            raise WrongExpectationError(f"x is worth {brief(value)}, more than was expected")
+    if value is None:
+        raise ValueError("an answer needs a value or an x")
+    ruling = place(value, expected.value, expected.value)
+    if ruling.verdict != Verdict.CONFIRMED or x is None or expected.x in (None, tuple(x)):
+        return ruling
+    if expected.unique:
+        raise WrongExpectationError("x is optimal, but another x was expected to be the only one")
+    if smallest_mask:
+        return Ruling(Verdict.INCONSISTENT, "x is optimal, but not the smallest optimal mask")
+    return ruling

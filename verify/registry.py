@@ -1,0 +1,144 @@
+"""Every solver, as a row. A solver's module is imported only when it is first run."""
+
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from importlib import import_module
+from typing import Any
+
+from knapcheck.problem.clock import Clock
+from knapcheck.problem.errors import InputError, OutOfRangeError
+from knapcheck.problem.integers import brief
+from knapcheck.problem.limits import INT64, Limits
+from knapcheck.problem.model import Instance, Solution
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The most items with which the matrix gives a solver a case. It is about time, not range."""
+
+    gate: int
+    """Any case, in the default gate."""
+    slow: int
+    """Any case, under `-m slow`."""
+    prunable: int = 0
+    """A case on which bounds prune well, in the default gate."""
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    module: str
+    """Below `knapcheck`; it has `solve(instance, clock) -> Solution`."""
+    summary: str
+    limits: Limits
+    reach: Reach
+    smallest_mask: bool = False
+    """Of all optimal x, it returns the smallest mask."""
+    splits: bool = False
+    """Its `solve` takes the hybrid's `split`."""
+
+    def run(self, instance: Instance, time_limit: float | None = None, **options: Any) -> Solution:
+        """Return the solver's own word, unchecked, or refuse an instance beyond its limits."""
+        clock = Clock(time_limit)
+        try:
+            self.limits.require(instance)
+            with clock.paused():
+                module = import_module(f"knapcheck.{self.module}")
+            solution: Solution = module.solve(instance, clock, **options)
+        except OutOfRangeError as error:
+            raise OutOfRangeError(f"{self.name} refuses: {error}") from None
+        return replace(solution, solver=self.name, seconds=clock.elapsed())
+
+
+_ROWS = [
+    Solver(
+        "reference.brute-force",
+        "reference.brute_force",
+        "every subset, in turn",
+        Limits(max_items=62),
+        Reach(gate=13, slow=20),
+        smallest_mask=True,
+    ),
+    Solver(
+        "reference.horowitz-sahni",
+        "reference.horowitz_sahni",
+        "depth-first branch and bound",
+        Limits(),
+        Reach(gate=17, slow=22, prunable=1000),
+    ),
+    Solver(
+        "reference.hybrid",
+        "reference.hybrid",
+        "k items fixed, then branch and bound",
+        Limits(),
+        Reach(gate=17, slow=22, prunable=200),
+        splits=True,
+    ),
+    Solver(
+        "reference.dp",
+        "reference.dp",
+        "undominated states",
+        Limits(),
+        Reach(gate=65, slow=200),
+    ),
+    Solver(
+        "reference.meet-in-the-middle",
+        "reference.meet_in_the_middle",
+        "the subsets of two halves, paired",
+        Limits(max_items=40),  # a half of 20 items is a million subsets, and a few hundred MB
+        Reach(gate=33, slow=40),
+    ),
+    Solver(
+        "reference.core",
+        "reference.core",
+        "undominated states of an expanding core",
+        Limits(),
+        Reach(gate=200, slow=200, prunable=10_000),
+    ),
+    Solver(
+        "cpu.brute-force",
+        "cpu.brute_force",
+        "every subset, with threads and vectors",
+        replace(INT64, max_items=62),
+        Reach(gate=33, slow=36),
+        smallest_mask=True,
+    ),
+    Solver(
+        "cpu.horowitz-sahni",
+        "cpu.horowitz_sahni",
+        "depth-first branch and bound",
+        INT64,
+        Reach(gate=26, slow=33, prunable=10_000),
+    ),
+    Solver(
+        "cpu.hybrid",
+        "cpu.hybrid",
+        "k items fixed, then branch and bound, with threads",
+        INT64,
+        Reach(gate=26, slow=33, prunable=1000),
+        splits=True,
+    ),
+    Solver(
+        "oracle.ortools",
+        "oracle.cp_sat",
+        "CP-SAT without presolve, in its own process",
+        Limits(total_bits=62),  # from there on CP-SAT calls the model invalid
+        Reach(gate=33, slow=33, prunable=1000),
+    ),
+]
+SOLVERS = {solver.name: solver for solver in _ROWS}
+
+AUTO = ("reference.core",)
+"""`auto` is the first of these that takes the instance. The last has no limits."""
+
+
+def find(name: str, instance: Instance | None = None) -> Solver:
+    """The solver called `name`. What `auto` stands for depends on the instance."""
+    if name == "auto":
+        candidates = (SOLVERS[candidate] for candidate in AUTO)
+        return next(s for s in candidates if instance is None or not s.limits.excess(instance))
+    if name not in SOLVERS:
+        close = get_close_matches(str(name), SOLVERS, n=1)
+        hint = f"did you mean {close[0]}?" if close else "see knapcheck solvers"
+        raise InputError(f"there is no solver {brief(name)}; {hint}")
+    return SOLVERS[name]

@@ -1,0 +1,35 @@
+"""Run a solver, and believe of its answer only what can be recomputed."""
+
+from knapcheck.problem.errors import InputError, SolverError
+from knapcheck.problem.integers import brief
+from knapcheck.problem.model import Instance, Solution
+from knapcheck.verify.judge import inconsistency, infeasibility
+from knapcheck.verify.registry import find
+
+
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected a knapcheck.Instance, not {brief(instance)}")
+
+
+def solve(
+    instance: Instance,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    *,
+    split: int | None = None,
+) -> Solution:
+    """Solve `instance`. When time or memory runs out, the solution is not `optimal`.
+
+    `split` is the number of items that a hybrid fixes. An instance beyond the solver's limits
+    raises OutOfRangeError; an x that is infeasible, or not worth its value, raises SolverError.
+    """
+    require_instance(instance)
+    chosen = find(solver, instance)
+    if split is not None and not chosen.splits:
+        raise InputError(f"only the hybrids take a split, and {solver} is not one")
+    solution = chosen.run(instance, time_limit, **({} if split is None else {"split": split}))
+    x = solution.x
+    if fault := infeasibility(instance, x) or inconsistency(instance, solution.value, x):
+        raise SolverError(f"{chosen.name} is wrong: {fault.reason}")
+    return solution
