@@ -17,8 +17,9 @@ class Outcome(NamedTuple):
 
 def search(items: Sequence[Item], capacity: int, clock: Clock) -> Outcome:
     """Search `items`, which are sorted by ratio. A node is one test of the bound."""
-    best, best_taken, nodes = 0, [], 0
+    best, nodes = 0, 0
     taken: list[int] = []
+    best_taken: list[int] = []
     j, value, room = 0, 0, capacity
     while True:
         if nodes % 64 == 63 and clock.expired():
