@@ -1,8 +1,13 @@
+import json
 import os
+from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+import knapcheck.cli
 
 # The default profile is seeded. `--hypothesis-profile explore` looks further, at random.
 _common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
@@ -19,3 +24,25 @@ def data():
         pytest.skip("KNAPCHECK_DATA does not name the folder of public benchmark files")
     assert Path(folder).is_dir(), f"KNAPCHECK_DATA is not a folder: {folder}"
     return Path(folder).resolve()
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def records(self):
+        return [json.loads(line, parse_float=Decimal) for line in self.out.splitlines()]
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a knapcheck command line in this process."""
+
+    def run(*arguments):
+        status = knapcheck.cli.run([str(argument) for argument in arguments])
+        return Run(status, *capsys.readouterr())
+
+    return run

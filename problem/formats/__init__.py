@@ -1,0 +1,1 @@
+"""Instances and claims as files."""
