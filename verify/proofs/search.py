@@ -1,0 +1,208 @@
+"""Close one case of a proof. Each step is found by guesswork, then taken by the checker itself."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from heapq import heappop, heappush
+from typing import Any, TypeVar
+
+from knapcheck.problem.clock import Clock
+from knapcheck.verify.proofs import checker
+from knapcheck.verify.proofs.checker import Case, Rejected, State
+from knapcheck.verify.proofs.multipliers import (
+    PROFIT_ALONE,
+    Multipliers,
+    count_price,
+    score,
+    tightest,
+    total,
+)
+
+SAMPLE = 32
+"""How many states of a table are looked at to choose the bounds that prune it."""
+WORTHWHILE = 0.12
+"""A bound is used if it drops this many states for each unit of work."""
+
+T = TypeVar("T")
+Search = Generator[int, None, T]
+"""Yields the work of its next move, so that several can take turns. Fails with Rejected."""
+
+
+class GiveUp(Exception):
+    """Time or patience has run out, or x is not optimal."""
+
+
+@dataclass
+class Effort:
+    """What all the attempts at one proof may spend together."""
+
+    clock: Clock
+    left: int
+
+    def spend(self, work: int) -> None:
+        self.left -= work
+        if self.left < 0 or self.clock.expired():
+            raise GiveUp
+
+
+class Meter(checker.Meter):
+    def __init__(self, effort: Effort, work: int = 0) -> None:
+        self.effort, self.work = effort, work
+
+    def spend(self, operations: int, size: int) -> None:
+        before = self.work
+        super().spend(operations, size)
+        self.effort.spend(self.work - before)
+
+
+@dataclass
+class Draft:
+    """A case, and the steps that brought it to where it is."""
+
+    case: Case
+    effort: Effort
+    steps: list[list[Any]] = field(default_factory=list)
+    base: Multipliers = PROFIT_ALONE
+
+    def take(self, *step: Any) -> None:
+        checker.apply(self.case, step)
+        if step[0] == "expand" and self.steps and self.steps[-1][0] == "expand":
+            self.steps[-1] += step[1:]
+        else:
+            self.steps.append(list(step))
+
+    def think(self, items: int) -> None:
+        """Pay for sorting this many items, which the checker will not have to do."""
+        self.effort.spend(4 * items * self.case.size**2)
+
+    def fork(self) -> "Draft":
+        meter = Meter(self.effort, self.case.meter.work)
+        case = replace(self.case, free=dict(self.case.free), meter=meter)
+        return replace(self, case=case, steps=[list(step) for step in self.steps])
+
+
+def race(searches: Iterable[Search[T]]) -> Search[T]:
+    """Advance whichever search has worked least, and return the first result."""
+    queue = [(0, rank, search) for rank, search in enumerate(searches)]
+    while queue:
+        spent, rank, search = heappop(queue)
+        try:
+            work = next(search)
+        except StopIteration as finished:
+            result: T = finished.value
+            return result
+        except Rejected:
+            continue
+        heappush(queue, (spent + work, rank, search))
+        yield work
+    raise Rejected("every attempt has reached a limit")
+
+
+def reduce(draft: Draft) -> dict[int, Fraction]:
+    """Fix all the items that bounds can fix while the table has one state.
+
+    Returns for each item left the largest share of a bound's slack that going against it costs.
+    """
+    case = draft.case
+    while case.table:
+        before = len(case.free)
+        room = case.capacity - case.table[0][0]
+        plain = [i for i, (w, p, _) in case.free.items() if p <= 0 or not 0 < w <= room]
+        if plain:
+            draft.take("expand", *plain)
+        if not case.table:
+            break
+        items, count = list(case.free.values()), case.table[0][2]
+        if room >= 0 and case.most >= count:
+            limits = case.fewest - count, case.most - count
+            draft.base = count_price(items, room, *limits, lambda: draft.think(len(case.free)))
+        draft.think(4 * len(items))
+        slacks = {k: s for k, (s,) in tightest(case, items, case.table, draft.base).items()}
+        for multipliers, slack in sorted(slacks.items(), key=lambda pair: pair[1] >= 0):
+            dearest = max((abs(score(multipliers, item)) for item in case.free.values()), default=0)
+            if case.table and slack < dearest:
+                draft.take("bound", *multipliers)
+        if case.table and 8 * len(case.free) >= 7 * before:
+            return {
+                i: max(Fraction(abs(score(k, item)), slack + 1) for k, slack in slacks.items())
+                for i, item in case.free.items()
+            }
+    return {}
+
+
+@dataclass
+class _Side:
+    """The items of one table, which stand in for it when bounds are chosen for the other."""
+
+    queue: Callable[[], int]
+    expanded: list[State] = field(default_factory=list)
+    fixed: State = (0, 0, 0)
+
+
+def _prune(draft: Draft, side: _Side, other: _Side) -> None:
+    """Take the bounds that drop most of a sample of the table, for as long as they pay."""
+    case = draft.case
+    rest = [*case.free.values(), *other.expanded]
+    draft.think(2 * len(rest) + SAMPLE**2 // 4)
+    size = len(case.table)
+    places = sorted({(2 * k + 1) * size // (2 * SAMPLE) for k in range(SAMPLE)})
+    sample = [total([case.table[place], other.fixed]) for place in places]
+    drops = {
+        multipliers: {k for k, slack in enumerate(slacks) if slack < 0}
+        for multipliers, slacks in tightest(case, rest, sample, draft.base).items()
+    }
+    alive = set(range(len(sample)))
+    while case.table and alive:
+        best = max(drops, key=lambda multipliers: len(drops[multipliers] & alive))
+        share = len(drops[best] & alive) / len(alive)
+        cost = len(case.table) + 2 * (len(case.free) + len(case.spare))
+        if share < 1 and share * len(case.table) < WORTHWHILE * cost:
+            break
+        free = case.free
+        draft.take("bound", *best)
+        taken = (s for i, s in free.items() if i not in case.free and score(best, s) > 0)
+        side.fixed = total([side.fixed, *taken])
+        alive -= drops[best]
+
+
+def _tabulate(draft: Draft, order: Sequence[int], meet: bool = False) -> Search[Draft]:
+    """Expand the items in order. To meet in the middle, a second table starts from the far end."""
+    case, queue = draft.case, deque(order)
+    side, other = _Side(queue.popleft), _Side(queue.pop)
+    pruned = case.meter.work
+    while case.table and case.free:
+        if meet and len(case.table) > 2 * len(case.spare) + SAMPLE:
+            draft.take("swap")
+            side, other = other, side
+        if (i := side.queue()) not in case.free:
+            continue
+        before = case.meter.work
+        side.expanded.append(case.free[i])
+        draft.take("expand", i)
+        due = (4 * len(case.free) + SAMPLE**2) * case.size**2
+        if case.table and case.meter.work - pruned > due:
+            _prune(draft, side, other)
+            pruned = case.meter.work
+        yield case.meter.work - before
+    if case.table:
+        try:
+            draft.take("join")
+        except Rejected:
+            if case.meter.work <= checker.MAX_WORK:
+                raise GiveUp from None  # It has found a better selection.
+            raise
+    return draft
+
+
+def close(draft: Draft, losses: dict[int, Fraction]) -> Search[Draft]:
+    """No one order of the items suits every instance, so several race."""
+    if not draft.case.table:
+        return draft
+    free = draft.case.free
+    draft.think(4 * len(free))
+    dearest = sorted(free, key=lambda i: -losses[i])
+    heaviest = sorted(free, key=lambda i: -free[i][0])
+    woven = dearest[::2] + dearest[1::2][::-1]
+    orders = [(dearest, False), (heaviest, False), (dearest, True), (heaviest, True), (woven, True)]
+    return (yield from race(_tabulate(draft.fork(), *order) for order in orders))
