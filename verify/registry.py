@@ -1,5 +1,6 @@
 """Every solver, as a row. A solver's module is imported only when it is first run."""
 
+import os
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from importlib import import_module
@@ -48,6 +49,11 @@ class Solver:
         except OutOfRangeError as error:
             raise OutOfRangeError(f"{self.name} refuses: {error}") from None
         return replace(solution, solver=self.name, seconds=clock.elapsed())
+
+
+def _on_gpu(reach: Reach) -> Reach:
+    """numba's simulator runs a few hundred threads a second, so it gets only the small cases."""
+    return Reach(gate=5, slow=9) if os.environ.get("KNAPCHECK_GPU") == "simulator" else reach
 
 
 _ROWS = [
@@ -116,6 +122,38 @@ _ROWS = [
         "k items fixed, then branch and bound, with threads",
         INT64,
         Reach(gate=26, slow=33, prunable=1000),
+        splits=True,
+    ),
+    Solver(
+        "gpu.brute-force",
+        "gpu.brute_force",
+        "one CUDA thread for each subset",
+        replace(INT64, max_items=62),
+        _on_gpu(Reach(gate=3, slow=9)),
+        smallest_mask=True,
+    ),
+    Solver(
+        "gpu.brute-force-tuned",
+        "gpu.brute_force_tuned",
+        "thousands of subsets for each CUDA thread",
+        replace(INT64, max_items=62),
+        _on_gpu(Reach(gate=3, slow=9)),
+        smallest_mask=True,
+    ),
+    Solver(
+        "gpu.hybrid",
+        "gpu.hybrid",
+        "k items fixed by each CUDA thread, then branch and bound",
+        replace(INT64, max_items=128),
+        _on_gpu(Reach(gate=3, slow=9)),
+        splits=True,
+    ),
+    Solver(
+        "gpu.hybrid-tuned",
+        "gpu.hybrid_tuned",
+        "the CUDA hybrid, with a shared incumbent",
+        replace(INT64, max_items=128),
+        _on_gpu(Reach(gate=3, slow=9)),
         splits=True,
     ),
     Solver(

@@ -1,0 +1,110 @@
+"""The kernels of Popov and Posypkin, in integers."""
+
+from numba import cuda, int64, uint8
+
+from knapcheck.gpu.kernels.common import (
+    MAX_ITEMS,
+    NOTHING,
+    Array,
+    Groups,
+    beats,
+    search,
+    subset_sum,
+    write_x,
+)
+from knapcheck.gpu.toolchain import device_function, kernel
+
+MAX_THREADS = 1024
+
+
+@device_function
+def best_in_block(value: int, index: int) -> tuple[int, int]:
+    """The halving reduction: the left half meets the right half, until one pair is left."""
+    values = cuda.shared.array(MAX_THREADS, int64)
+    indices = cuda.shared.array(MAX_THREADS, int64)
+    t = cuda.threadIdx.x
+    values[t], indices[t] = value, index
+    cuda.syncthreads()
+    count = int64(cuda.blockDim.x)
+    while count > 1:
+        half = (count + 1) >> 1
+        other = t + half
+        if other < count and beats(values[other], indices[other], values[t], indices[t]):
+            values[t], indices[t] = values[other], indices[other]
+        cuda.syncthreads()  # the next round reads what this one wrote
+        count = half
+    return values[0], indices[0]
+
+
+@kernel(MAX_THREADS)
+def brute_force(
+    profits: Groups,
+    weights: Groups,
+    capacity: int,
+    subsets: int,
+    first: int,
+    block_values: Array,
+    block_masks: Array,
+) -> None:
+    """One thread for each subset, from the mask `first` on."""
+    mask = first + int64(cuda.blockIdx.x) * cuda.blockDim.x + cuda.threadIdx.x
+    profit, weight = subset_sum(profits, mask), subset_sum(weights, mask)
+    value, winner = best_in_block(
+        profit if weight <= capacity and mask < subsets else NOTHING, mask
+    )
+    if cuda.threadIdx.x == 0:
+        block_values[cuda.blockIdx.x] = value
+        block_masks[cuda.blockIdx.x, 0] = winner
+
+
+@kernel(MAX_THREADS)
+def hybrid(
+    constant_profits: tuple[int, ...],
+    constant_weights: tuple[int, ...],
+    n: int,
+    capacity: int,
+    k: int,
+    nodes: Array,
+    first: int,
+    block_values: Array,
+    block_xs: Array,
+) -> None:
+    """One thread for each way to fix the first k items, from the prefix `first` on."""
+    # Lanes search different items at once, which constant memory would serve one at a time.
+    profits = cuda.shared.array(MAX_ITEMS, int64)
+    weights = cuda.shared.array(MAX_ITEMS, int64)
+    for i in range(cuda.threadIdx.x, n, cuda.blockDim.x):
+        profits[i], weights[i] = constant_profits[i], constant_weights[i]
+    cuda.syncthreads()
+
+    prefix = first + int64(cuda.blockIdx.x) * cuda.blockDim.x + cuda.threadIdx.x
+    taken = cuda.local.array(MAX_ITEMS, uint8)
+    best, depth = NOTHING, 0
+    if prefix >> k == 0:
+        value, room, visited = 0, capacity, 1
+        for i in range(k):
+            if prefix >> i & 1:
+                value += profits[i]
+                room -= weights[i]
+        if room >= 0:
+            best, depth, visited = search(profits, weights, k, n, value, room, taken, None)
+        cuda.atomic.add(nodes, 0, visited)
+
+    best, winner = best_in_block(best, prefix)
+    if prefix == winner:
+        block_values[cuda.blockIdx.x] = best
+        write_x(block_xs[cuda.blockIdx.x], prefix, k, taken, depth)
+
+
+@kernel(MAX_THREADS)
+def best_of_blocks(block_values: Array, block_rows: Array, blocks: int, answer: Array) -> None:
+    """The second reduction, in one block. `answer` gets the best value, and then its row."""
+    value, block = NOTHING, 0
+    for b in range(cuda.threadIdx.x, blocks, cuda.blockDim.x):
+        if block_values[b] > value:
+            value, block = block_values[b], b
+    value, block = best_in_block(value, block)
+    if cuda.threadIdx.x == 0:
+        answer[0] = value
+        for i in range(block_rows.shape[1]):
+            answer[1 + i] = block_rows[block, i]

@@ -1,0 +1,87 @@
+"""numba-cuda as a compiler: from a kernel to PTX, and from PTX to its cost, with no driver."""
+
+import re
+import subprocess
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, TypeVar, cast
+from unittest.mock import patch
+
+from knapcheck.gpu.backend import require_extra
+from knapcheck.problem.errors import SolverError, UnavailableError
+
+require_extra()
+
+from numba import cuda  # noqa: E402
+from numba.cuda.core import config  # noqa: E402
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+SIMULATING = bool(config.ENABLE_CUDASIM)
+"""NUMBA_ENABLE_CUDASIM was set, and numba has put its simulator in the compiler's place."""
+
+
+def device_function(function: Function) -> Function:
+    options = {} if SIMULATING else {"lineinfo": True}
+    return cast(Function, cuda.jit(device=True, **options)(function))
+
+
+def kernel(max_threads: int) -> Callable[[Callable[..., None]], Any]:
+    """The launch bound keeps registers within what a block of that size may have.
+
+    Without link-time optimisation, a device is given the same PTX as the emulator.
+    """
+    options = {"lineinfo": True, "launch_bounds": max_threads, "lto": False}
+    return cast(Callable[..., Any], cuda.jit(**({} if SIMULATING else options)))
+
+
+def require_compiler() -> None:
+    if SIMULATING:
+        raise UnavailableError("numba cannot compile kernels while NUMBA_ENABLE_CUDASIM is set")
+
+
+def types_of(kernel: Any, arguments: Sequence[Any]) -> tuple[Any, ...]:
+    """The types for which numba would compile this launch."""
+    require_compiler()
+    return tuple(map(kernel.typeof_pyval, arguments))
+
+
+def compile_ptx(kernel: Any, types: tuple[Any, ...], capability: tuple[int, int]) -> str:
+    """The PTX of a `@cuda.jit` kernel, with its own options and with source lines."""
+    require_compiler()
+    from numba.cuda.core.compiler_lock import global_compiler_lock
+
+    options = {key: kernel.targetoptions.get(key) for key in ("fastmath", "opt", "launch_bounds")}
+    # To compile a device function, numba asks the driver for the compute capability.
+    device = SimpleNamespace(compute_capability=capability)
+    with global_compiler_lock, patch("numba.cuda.dispatcher.get_current_device", lambda: device):
+        ptx, _ = cuda.compile_ptx(
+            kernel.py_func, types, cc=capability, debug=False, lineinfo=True, **options
+        )
+    return str(ptx)
+
+
+def resources(ptx: str, capability: tuple[int, int]) -> dict[str, int]:
+    """What `ptxas` gives the one kernel of `ptx`: registers, and bytes of everything else."""
+    from cuda.pathfinder import find_nvidia_binary_utility
+
+    ptxas = find_nvidia_binary_utility("ptxas")
+    if ptxas is None:
+        raise UnavailableError("ptxas was not found: pip install 'knapcheck[gpu]'")
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "kernel.ptx").write_text(ptx, encoding="utf-8")
+        command = [ptxas, "-v", "-arch=sm_{}{}".format(*capability), "kernel.ptx"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    patterns = {
+        "registers": r"Used (\d+) registers",
+        "spill_stores": r"(\d+) bytes spill stores",
+        "spill_loads": r"(\d+) bytes spill loads",
+        "stack": r"(\d+) bytes stack frame",
+    }
+    found = {name: re.search(pattern, done.stderr) for name, pattern in patterns.items()}
+    if done.returncode or None in found.values():
+        raise SolverError(f"ptxas failed: {' '.join(done.stderr.split())[:300]}")
+    found["shared"] = re.search(r"(\d+) bytes smem", done.stderr)
+    return {name: int(match[1]) if match else 0 for name, match in found.items()}
