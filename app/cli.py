@@ -13,6 +13,8 @@ from knapcheck.problem.errors import KnapcheckError, SolverError
 from knapcheck.verify.verdict import Status
 
 COMMANDS = (
+    "audit",
+    "solve",
     "generate",
     "solvers",
 )

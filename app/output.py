@@ -1,9 +1,9 @@
 """Everything that the commands print goes through here, so that names from files stay text."""
 
-import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
+
+from knapcheck.verify.records import json_line
 
 
 def printable(text: str) -> str:
@@ -23,18 +23,16 @@ def complain(line: str) -> None:
     print(f"knapcheck: {printable(line)}", file=sys.stderr, flush=True)
 
 
-def json_line(record: Mapping[str, object]) -> str:
-    """One JSON object. A Decimal among its values is written as a number, exactly."""
-    pairs = (
-        f"{json.dumps(key)}: {f'{value:f}' if isinstance(value, Decimal) else json.dumps(value)}"
-        for key, value in record.items()
-    )
-    return "{" + ", ".join(pairs) + "}"
-
-
 def emit(record: Mapping[str, object]) -> None:
     """Print one line for a program."""
     print(json_line(record), flush=True)
+
+
+def vector(x: Sequence[int]) -> str:
+    """An x for a person: whole if it fits a few lines."""
+    if len(x) <= 200:
+        return f"[{', '.join(map(str, x))}]"
+    return f"{sum(x)} of the {len(x)} items; --json shows which"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

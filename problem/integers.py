@@ -16,6 +16,8 @@ def brief(value: object) -> str:
     if isinstance(value, int) and value.bit_length() > 200:
         return f"a {'negative ' * (value < 0)}number of {value.bit_length()} bits"
     text = str(value) if isinstance(value, Real | Decimal) else repr(value)
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 60:
+        text = f"{value:f}"
     text = " ".join(text.split())
     return text if len(text) <= 64 else text[:61] + "..."
 

@@ -1,58 +1,50 @@
 """A verdict on a claimed optimum, with the evidence for it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
-from knapcheck.problem.claim import Claim, Entry
+from knapcheck.problem.claim import Claim, units_of
 from knapcheck.problem.errors import SolverError
 from knapcheck.problem.integers import brief
 from knapcheck.problem.model import Instance, Solution
+from knapcheck.problem.units import Number, Units
 from knapcheck.verify.judge import Ruling, inconsistency, infeasibility, place
-from knapcheck.verify.solving import solve
 from knapcheck.verify.verdict import WRONG, Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
 class Audit:
-    """`value` and `x` are the best known, and `bound` is the proven upper bound."""
+    """`value` and `x` are the best known, and `bound` is the proven upper bound.
+
+    Numbers are in the user's units: Decimals where the file's profits have decimals.
+    """
 
     verdict: Verdict
-    reason: str
-    claimed: int | None
-    value: int
-    bound: int
+    claimed: Number | None
+    value: Number
+    bound: Number
     x: tuple[int, ...]
-    solver: str
     seconds: float
+    solver: str
+    reason: str
+    rounded: bool
+    """The claim has fewer decimals than the profits, and was compared at its own precision."""
 
 
-def audit(
-    instance: Instance,
-    value: int | None = None,
-    x: Iterable[Any] | None = None,
-    *,
-    solver: str = "auto",
-    time_limit: float | None = None,
-) -> Audit:
-    """Judge the claim that `value` is the optimum, that `x` is optimal, or both.
-
-    Given neither, an instance from `read` is judged on the claim in its file.
-    """
-    claim = Claim(value, x)  # type: ignore[arg-type]
-    if claim == Claim() and isinstance(instance, Entry):
-        claim = instance.claim
-    return decide(instance, claim, solve(instance, solver, time_limit))
+def plainly(claimed: Number | None, units: Units) -> Number | None:
+    """Where the profits are whole, 22.0 says no more than 22."""
+    if claimed is not None and not units.profit_places and claimed == int(claimed):
+        return int(claimed)
+    return claimed
 
 
 def decide(instance: Instance, claim: Claim, solution: Solution) -> Audit:
     """Set a claim against a checked solution."""
-    best, best_x, claimed = solution.value, solution.x, claim.value
+    units = units_of(instance)
+    best, best_x, claimed = solution.value, solution.x, plainly(claim.value, units)
+    judged = claimed
     fault: Ruling | None = None
     if claim.x is not None and not (fault := infeasibility(instance, claim.x)):
-        fault = inconsistency(instance, claim.value, claim.x)
         profit = instance.profit(claim.x)
-        claimed = profit if claimed is None else claimed
         if profit > solution.bound:
             raise SolverError(
                 f"{solution.solver} is wrong: its bound is {brief(solution.bound)}, "
@@ -60,26 +52,27 @@ def decide(instance: Instance, claim: Claim, solution: Solution) -> Audit:
             )
         if profit > best:
             best, best_x = profit, claim.x
+        if not (fault := inconsistency(instance, claimed, claim.x, units)):
+            judged = units.profit(profit)  # an x is exact, however its value was rounded
+            claimed = judged if claimed is None else claimed
 
-    ruling = place(best if claimed is None else claimed, best, solution.bound)
-    if (
-        fault
-        and fault.verdict == Verdict.INCONSISTENT
-        and claim.published
-        and ruling.verdict in WRONG
-    ):
-        ruling = Ruling(ruling.verdict, f"{ruling.reason}; the file's {fault.reason}")
+    ruling = place(units.profit(best) if judged is None else judged, best, solution.bound, units)
+    value_first = claim.published and ruling.verdict in WRONG
+    if fault and fault.verdict == Verdict.INCONSISTENT and value_first:
+        ruling = Ruling(ruling.verdict, f"{ruling.reason}; the published {fault.reason}")
     elif fault:
         ruling = fault
     elif claimed is None and ruling.verdict == Verdict.CONFIRMED:
         ruling = Ruling(Verdict.UNCLAIMED, ruling.reason)
+    rounded = claimed is not None and units.rounds(claimed)
     return Audit(
         verdict=ruling.verdict,
-        reason=ruling.reason,
         claimed=claimed,
-        value=best,
-        bound=solution.bound,
+        value=units.profit(best),
+        bound=units.profit(solution.bound),
         x=best_x,
-        solver=solution.solver,
         seconds=solution.seconds,
+        solver=solution.solver,
+        reason=ruling.reason + f"; the claim, {brief(claimed)}, is taken as rounded" * rounded,
+        rounded=rounded,
     )

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from knapcheck.problem.claim import units_of
 from knapcheck.problem.errors import SolverError
 from knapcheck.problem.integers import brief
 from knapcheck.problem.model import Instance
+from knapcheck.problem.units import WHOLE, Number, Units
 from knapcheck.verify.verdict import Verdict
 
 
@@ -40,28 +42,36 @@ def infeasibility(instance: Instance, x: Sequence[Any]) -> Ruling | None:
         i = next(i for i, bit in enumerate(x) if bit not in (0, 1))
         return Ruling(Verdict.INFEASIBLE, f"x[{i}] is {brief(x[i])}, not 0 or 1")
     if (weight := instance.weight(x)) > instance.capacity:
-        reason = f"x weighs {brief(weight)}, but the capacity is {brief(instance.capacity)}"
-        return Ruling(Verdict.INFEASIBLE, reason)
+        load, capacity = (brief(units_of(instance).weight(w)) for w in (weight, instance.capacity))
+        return Ruling(Verdict.INFEASIBLE, f"x weighs {load}, but the capacity is {capacity}")
     return None
 
 
-def inconsistency(instance: Instance, value: int | None, x: Sequence[int]) -> Ruling | None:
-    """Rule on a value that is not the profit of its own x."""
-    if value is not None and (profit := instance.profit(x)) != value:
-        return Ruling(Verdict.INCONSISTENT, f"x is worth {brief(profit)}, not {brief(value)}")
-    return None
+def inconsistency(
+    instance: Instance, value: Number | None, x: Sequence[int], units: Units = WHOLE
+) -> Ruling | None:
+    """Rule on a value, in `units`, that is not the profit of its own x."""
+    if value is None:
+        return None
+    (low, high), profit = units.span(value), instance.profit(x)
+    if low <= profit <= high:
+        return None
+    reason = f"x is worth {brief(units.profit(profit))}, not {brief(value)}"
+    return Ruling(Verdict.INCONSISTENT, reason)
 
 
-def place(value: int, best: int, bound: int) -> Ruling:
-    """Rule on a value, given that the optimum lies from `best` to `bound`."""
-    interval = f"the optimum is {brief(best)}"
+def place(value: Number, best: int, bound: int, units: Units = WHOLE) -> Ruling:
+    """Rule on a value in `units`, given that the optimum lies from `best` to `bound`."""
+    low, high = units.span(value)
+    interval = f"the optimum is {brief(units.profit(best))}"
     if best < bound:
-        interval = f"the optimum is from {brief(best)} to {brief(bound)}"
-    if value < best:
+        interval = f"{interval} or more, and at most {brief(units.profit(bound))}"
+    if high < best:
         return Ruling(Verdict.SUBOPTIMAL, f"{brief(value)} is too low: {interval}")
-    if value > bound:
+    if low > bound:
         return Ruling(Verdict.UNATTAINABLE, f"{brief(value)} is too high: {interval}")
-    return Ruling(Verdict.CONFIRMED if best == bound else Verdict.UNDECIDED, interval)
+    settled = low <= best and bound <= high
+    return Ruling(Verdict.CONFIRMED if settled else Verdict.UNDECIDED, interval)
 
 
 def judge(

@@ -19,11 +19,7 @@ def solve(
     *,
     split: int | None = None,
 ) -> Solution:
-    """Solve `instance`. When time or memory runs out, the solution is not `optimal`.
-
-    `split` is the number of items that a hybrid fixes. An instance beyond the solver's limits
-    raises OutOfRangeError; an x that is infeasible, or not worth its value, raises SolverError.
-    """
+    """An x that is infeasible, or not worth its value, raises SolverError."""
     require_instance(instance)
     chosen = find(solver, instance)
     if split is not None and not chosen.splits:

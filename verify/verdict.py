@@ -46,3 +46,9 @@ def status_of(verdicts: Iterable[Verdict]) -> Status:
     if seen & WRONG:
         return Status.WRONG
     return Status.UNKNOWN if seen & UNKNOWN else Status.WELL
+
+
+def gravest(statuses: Iterable[Status]) -> Status:
+    """Unreadable input comes first: what was not read may hide anything."""
+    order = (Status.WELL, Status.UNKNOWN, Status.WRONG, Status.BAD_INPUT)
+    return max(statuses, key=order.index, default=Status.WELL)

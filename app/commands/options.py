@@ -1,8 +1,18 @@
 """Options that several commands share."""
 
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
+from typing import Any
+
 import click
 
 from knapcheck.problem.clock import Clock
+from knapcheck.problem.formats.numerals import typed
+from knapcheck.problem.formats.reading import DECIMAL_MARKS, Reading
+from knapcheck.problem.formats.recognition import NAMES
+from knapcheck.problem.units import Number
+from knapcheck.verify.registry import find
 
 
 class Seconds(click.ParamType):  # type: ignore[type-arg]
@@ -17,7 +27,60 @@ class Seconds(click.ParamType):  # type: ignore[type-arg]
             self.fail(f"{value!r} is not 0 or more seconds.", param, ctx)
 
 
+def exact_number(_: click.Context, option: click.Parameter, text: str | None) -> Number | None:
+    return None if text is None else typed(text.strip(), option.opts[0])
+
+
+def _known_solver(_: click.Context, option: click.Parameter, name: str) -> str:
+    find(name)
+    return name
+
+
+inputs = click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+solver = click.option(
+    "--solver",
+    metavar="NAME",
+    default="auto",
+    show_default=True,
+    callback=_known_solver,
+    help="See `knapcheck solvers`.",
+)
 time_limit = click.option(
     "--time-limit", type=Seconds(), help="Seconds for one instance.  [default: no limit]"
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
+
+_READING = [
+    click.option(
+        "--format",
+        type=click.Choice(NAMES, case_sensitive=False),
+        metavar="FORMAT",
+        help=f"Insist on one of: {', '.join(NAMES)}.  [default: by content]",
+    ),
+    click.option(
+        "--capacity", metavar="C", callback=exact_number, help="For a file that states none."
+    ),
+    click.option(
+        "--columns",
+        metavar="ROLES",
+        help="What each column holds, such as weight,profit or name,-,profit,weight,selected.",
+    ),
+    click.option(
+        "--decimal", type=click.Choice(DECIMAL_MARKS), help="The decimal mark; settles 1,234."
+    ),
+    click.option("--encoding", metavar="NAME", help="For names in a legacy code page."),
+]
+
+
+def reading(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags on how to read files, and pass them on as one argument, `reading`."""
+
+    @wraps(command)
+    def gathered(**arguments: Any) -> Any:
+        told = {field.name: arguments.pop(field.name, None) for field in fields(Reading)}
+        return command(reading=Reading(**told), **arguments)
+
+    decorated: Callable[..., Any] = gathered
+    for option in reversed(_READING):
+        decorated = option(decorated)
+    return decorated

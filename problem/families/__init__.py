@@ -79,6 +79,11 @@ def generate(name: str) -> Instance:
         raise InputError(f"cannot generate {brief(name)}: {error}") from None
 
 
+def is_published(name: str) -> bool:
+    """Whether `name` has the form of one of Pisinger's."""
+    return bool(_PISINGER.fullmatch(name))
+
+
 def _published(name: str) -> Instance:
     if not (match := _PISINGER.fullmatch(name)):
         raise InputError("Pisinger's names are knapPI_TYPE_N_R_NUMBER, as in knapPI_3_50_1000_1")

@@ -1,0 +1,112 @@
+"""An audit as it is shown: a line a verdict, a progress bar, and a closing summary."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from knapcheck.output import complain, emit, say, vector
+from knapcheck.problem.errors import KnapcheckError
+from knapcheck.verify.batch.run import Audited
+from knapcheck.verify.records import Record
+from knapcheck.verify.verdict import WRONG, Status, Verdict, gravest, status_of
+
+
+def _headline(record: Record) -> str:
+    return f"{record['verdict']:<13} {record['instance']}: {record['reason']}"
+
+
+def _details(record: Record) -> Iterator[str]:
+    if record["verdict"] == Verdict.SUBOPTIMAL:
+        yield f"a better x: {vector(record['x'])}"
+    if "hint" in record:
+        yield f"hint: {record['hint']}"
+    if "cross_check" in record:
+        yield f"cross-check by {record['cross_checked_by']}: {record['cross_check']}"
+    if "proof" in record:
+        yield f"proof: {record['proof']}"
+    if "no_proof" in record:
+        yield f"no proof: {record['no_proof']}"
+
+
+class AuditReport:
+    def __init__(self, as_json: bool) -> None:
+        self._as_json = as_json
+        self._read_as = ""
+        self._verdicts: Counter[Verdict] = Counter()
+        self._others: Counter[str] = Counter()
+        self._statuses: set[Status] = set()
+        self._refuted: list[str] = []
+
+    @property
+    def count(self) -> int:
+        return self._verdicts.total()
+
+    @property
+    def status(self) -> Status:
+        return gravest({status_of(self._verdicts), *self._statuses})
+
+    def add(self, outcome: Audited | KnapcheckError) -> None:
+        if isinstance(outcome, KnapcheckError):
+            complain(str(outcome))
+            self._others["errors"] += 1
+            self._statuses.add(Status.BAD_INPUT)
+            return
+        record = outcome.record
+        self._verdicts[Verdict(record["verdict"])] += 1
+        self._others["taken from the results file"] += outcome.resumed
+        self._others["cross-checks undecided"] += record.get("cross_check") == "undecided"
+        self._others["without a proof"] += "no_proof" in record
+        if record.get("cross_check") == "undecided":
+            self._statuses.add(Status.UNKNOWN)
+        if record["verdict"] in WRONG:
+            self._refuted.append(_headline(record))
+        if self._as_json:
+            emit(record)
+        else:
+            self._show(outcome)
+        if "alarm" in record:
+            complain(f"SOLVER DISAGREEMENT on {record['instance']}: {record['alarm']}")
+            self._others["SOLVER DISAGREEMENTS"] += 1
+            self._statuses.add(Status.WRONG)
+
+    def _show(self, audited: Audited) -> None:
+        if audited.read_as != self._read_as:
+            self._read_as = audited.read_as
+            say(f"{'read as':<13} {audited.read_as}")
+        say(_headline(audited.record))
+        for detail in _details(audited.record):
+            say(f"{'':<13} {detail}")
+
+    def tally(self) -> str:
+        counts = [f"{self._verdicts[v]} {v}" for v in Verdict if self._verdicts[v]]
+        others = "".join(f"; {what}: {count}" for what, count in (+self._others).items())
+        return f"{self.count} instance{'s' * (self.count != 1)}: {', '.join(counts)}{others}"
+
+    def close(self) -> None:
+        """One verdict is its own summary."""
+        if self.count > 1 and not self._as_json:
+            say()
+            for line in [*["Refuted:"] * bool(self._refuted), *self._refuted, self.tally()]:
+                say(line)
+
+
+@contextmanager
+def progress_bar(files: int) -> Iterator[Callable[[int, str], None]]:
+    """Yield a function that shows the files done and a tally. Off a terminal, it does nothing."""
+    if not sys.stderr.isatty():
+        yield lambda done, tally: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    with Progress(
+        BarColumn(bar_width=20),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True, soft_wrap=True),
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),  # or a pipe's lines would end up on the terminal
+    ) as progress:
+        task = progress.add_task("", total=files if files > 1 else None)
+        yield lambda done, tally: progress.update(task, completed=done, description=tally)

@@ -1,0 +1,70 @@
+"""knapcheck solve"""
+
+import click
+
+from knapcheck.api import solve
+from knapcheck.commands import options
+from knapcheck.output import complain, emit, say, vector
+from knapcheck.problem.claim import Entry
+from knapcheck.problem.errors import InputError, OutOfRangeError, SolverError
+from knapcheck.problem.formats.reading import Reading
+from knapcheck.problem.formats.sources import as_it_is, entries
+from knapcheck.problem.model import Solution
+from knapcheck.verify.verdict import Status, gravest
+
+
+def _show(entry: Entry, solution: Solution) -> None:
+    outcome = f"the optimum is {solution.value}"
+    if not solution.optimal:
+        outcome = (
+            f"undecided: the optimum is {solution.value} or more, and at most {solution.bound}"
+        )
+    backend = f" on the {solution.backend} back end" if solution.backend else ""
+    say(f"{entry.name}: {outcome} ({solution.solver}{backend}, {solution.seconds:.3g} s)")
+    say(f"  read as  {entry.read_as}")
+    say(f"  x        {vector(solution.x)}")
+    if entry.labels and entry.n <= 200:
+        chosen = [label for label, bit in zip(entry.labels, solution.x, strict=True) if bit]
+        say(f"  items    {', '.join(chosen)}")
+
+
+def _emit(entry: Entry, solution: Solution) -> None:
+    keys = ("solver", "optimal", "value", "bound", "x", "seconds", "nodes", "backend")
+    record = {key: value for key in keys if (value := getattr(solution, key)) is not None}
+    emit({"instance": entry.name} | record | {"seconds": round(solution.seconds, 6)})
+
+
+@click.command("solve")
+@options.inputs
+@options.solver
+@click.option("--split", type=int, metavar="K", help="The number of items that a hybrid fixes.")
+@options.time_limit
+@options.as_json
+@options.reading
+def command(
+    inputs: tuple[str, ...],
+    solver: str,
+    split: int | None,
+    time_limit: float | None,
+    as_json: bool,
+    reading: Reading,
+) -> Status:
+    """Solve instances exactly.
+
+    INPUT is a file, a folder, or - for standard input.
+    """
+    seen = {Status.WELL}
+    for entry in entries(inputs, reading, as_it_is):
+        if isinstance(entry, InputError):
+            complain(str(entry))
+            seen.add(Status.BAD_INPUT)
+            continue
+        try:
+            solution = solve(entry, solver, time_limit, split=split)
+        except (InputError, OutOfRangeError, SolverError) as error:
+            complain(f"{entry.name}: {error}")
+            seen.add(Status.WRONG if isinstance(error, SolverError) else Status.BAD_INPUT)
+            continue
+        (_emit if as_json else _show)(entry, solution)
+        seen.add(Status.WELL if solution.optimal else Status.UNKNOWN)
+    return gravest(seen)

@@ -1,0 +1,61 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from knapcheck import Instance, OutOfRangeError, generate, solve
+from knapcheck.cpu import brute_force, horowitz_sahni, hybrid, search
+from knapcheck.problem.clock import Clock
+from knapcheck.verify.matrix import planted_case
+from tests.support import enumerated, instances
+
+
+def outcome(solution):
+    return solution.value, solution.x, solution.bound, solution.nodes
+
+
+@pytest.mark.parametrize("n", [30, 31, 32, 33])
+def test_brute_force_enumerates_all_subsets_at_the_int_long_boundary(n):
+    case = planted_case(n, 2**n - 3)
+    solution = solve(case.instance, "cpu.brute-force")
+    assert (solution.x, solution.nodes) == (case.known.x, 2**n)
+
+
+@given(instances(), st.integers(0, 4), st.integers(1, 5), st.integers(1, 3))
+def test_brute_force_returns_the_smallest_mask_however_it_is_cut_up(instance, bits, step, threads):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(brute_force, "LOW_BITS", bits)
+        patch.setattr(brute_force, "HIGHS_A_SLICE", step)
+        solution = brute_force.solve(instance, Clock(), threads)
+    assert (solution.x, solution.nodes) == (enumerated(instance).x, 2**instance.n)
+
+
+@given(instances(), st.sampled_from([1, 7, 10**6]), st.integers(1, 3))
+def test_searches_match_the_reference_node_for_node_however_they_are_sliced(
+    instance, steps, threads
+):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "STEPS_A_SLICE", steps)
+        reference = solve(instance, "reference.horowitz-sahni")
+        assert outcome(horowitz_sahni.solve(instance, Clock())) == outcome(reference)
+        for k in range(instance.n + 1):
+            reference = solve(instance, "reference.hybrid", split=k)
+            assert outcome(hybrid.solve(instance, Clock(), k, threads)) == outcome(reference)
+
+
+@pytest.mark.parametrize("name", ["finkelstein-n15", "finkelstein-n16", "knapPI_3_50_1000_3"])
+def test_long_searches_match_the_reference_node_for_node(name):
+    instance = generate(name)
+    for algorithm, split in (("horowitz-sahni", None), ("hybrid", 3)):
+        compiled = solve(instance, f"cpu.{algorithm}", split=split)
+        assert outcome(compiled) == outcome(solve(instance, f"reference.{algorithm}", split=split))
+
+
+@pytest.mark.parametrize("module", [brute_force, horowitz_sahni, hybrid])
+def test_a_direct_call_cannot_wrap_either(module):
+    with pytest.raises(OutOfRangeError):
+        module.solve(Instance([1, 1], [2**62, 2**62], 2**62), Clock())
+
+
+def test_a_split_too_wide_for_a_mask_is_refused():
+    with pytest.raises(OutOfRangeError, match="limit is 62"):
+        solve(generate("finkelstein-n63"), "cpu.hybrid", split=63)

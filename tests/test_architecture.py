@@ -1,0 +1,51 @@
+"""Imports run one way, and the solver folders share no solving code."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SOLVER_FOLDERS = {"reference", "cpu", "gpu", "oracle"}
+MAY_IMPORT = {
+    "problem": set(),
+    "fixtures": set(),
+    **{folder: {"problem", "fixtures"} for folder in SOLVER_FOLDERS},
+    "verify": {"problem", "fixtures", *SOLVER_FOLDERS},
+}
+
+
+def imports(folder):
+    files = list((ROOT / folder).rglob("*.py"))
+    assert files
+    for file in files:
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from ((file.name, alias.name.split(".")) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{file} has a relative import, which would hide from this"
+                yield from ((file.name, [*node.module.split("."), a.name]) for a in node.names)
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_imports_run_one_way(folder):
+    allowed = {folder, *MAY_IMPORT[folder]}
+    ours = [(file, parts) for file, parts in imports(folder) if parts[0] == "knapcheck"]
+    assert [(file, parts) for file, parts in ours if not set(parts[1:2]) & allowed] == []
+
+
+@pytest.mark.parametrize("folder", ["problem", "reference"])
+def test_the_reference_needs_only_the_standard_library(folder):
+    assert {parts[0] for _, parts in imports(folder)} - sys.stdlib_module_names == {"knapcheck"}
+
+
+def test_importing_and_help_load_neither_numba_nor_ortools():
+    script = (
+        "import sys, knapcheck.cli; from knapcheck import *; knapcheck.cli.run(['--help']);"
+        "sys.exit(', '.join({'numba', 'ortools', 'numpy'} & set(sys.modules)) or 0)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "audit" in done.stdout

@@ -1,0 +1,148 @@
+"""The results file: a verdict a line, only ever appended to. docs/audit.md gives the format."""
+
+import hashlib
+import json
+import logging
+import math
+import os
+import sys
+from decimal import Decimal
+from pathlib import Path
+
+from knapcheck.problem.claim import Entry
+from knapcheck.problem.errors import InputError
+from knapcheck.verify.audit import plainly
+from knapcheck.verify.batch.task import Finding, Settings
+from knapcheck.verify.records import Record, json_line
+from knapcheck.verify.verdict import Verdict
+
+VERSION = 1
+_MARK = "knapcheck_results"
+_OPENING = f'{{"{_MARK}": '.encode()
+_OWN = (_MARK, "key", "time_limit", "proof_tried")
+_NEEDED = {*_OWN, "verdict", "claimed", "value", "bound", "x", "seconds", "reason"}
+
+
+def key_of(entry: Entry) -> str:
+    """A hash of the instance's numbers and of the claim. Names play no part."""
+    claim, units = entry.claim, entry.units
+    value = plainly(claim.value, units)
+    lines = [
+        entry.digest,
+        f"{units.profit_places} {units.weight_places}",
+        "-" if value is None else f"{Decimal(value):f}",
+        "-" if claim.x is None else " ".join(map(str, claim.x)),
+        "published" if claim.published and claim.x is not None else "-",
+    ]
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()
+
+
+def _seconds(limit: float | Decimal | None) -> float:
+    return math.inf if limit is None else float(limit)
+
+
+def _parsed(line: bytes) -> Record | None:
+    try:
+        stored = json.loads(line, parse_float=Decimal)
+    except (ValueError, RecursionError):
+        return None
+    return stored if isinstance(stored, dict) and _MARK in stored else None
+
+
+def _is_whole(stored: Record) -> bool:
+    return (
+        stored.keys() >= _NEEDED
+        and stored["verdict"] in list(Verdict)
+        and isinstance(stored["key"], str)
+        and isinstance(stored["x"], list)
+        and isinstance(stored["seconds"], int | Decimal)
+        and isinstance(stored["time_limit"], int | Decimal | None)
+    )
+
+
+class Results:
+    """An open results file. Of several lines with one key, the last counts."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._offsets: dict[str, int] = {}
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = path.open("a+b")
+        except OSError as error:
+            raise InputError(f"{path}: {str(error.strerror).lower()}") from None
+        try:
+            self._lock()
+            self._scan()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _lock(self) -> None:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{self._path}: another audit is writing to this file") from None
+            except OSError:  # some network file systems have no locks
+                pass
+
+    def _scan(self) -> None:
+        self._file.seek(0)
+        start, end, line, stored, ours = 0, 0, b"\n", None, False
+        for number, line in enumerate(self._file, 1):
+            start, end = end, end + len(line)
+            if not line.strip():
+                continue
+            stored = _parsed(line)
+            ours = ours or stored is not None or _OPENING.startswith(line.strip()[: len(_OPENING)])
+            if not ours:
+                raise InputError(
+                    f"{self._path}: this is not a results file, so it is left as it is"
+                )
+            if stored and stored[_MARK] != VERSION:
+                raise InputError(f"{self._path}, line {number}: a later knapcheck wrote this")
+            if stored and _is_whole(stored):
+                self._offsets[stored["key"]] = start
+            elif line.endswith(b"\n"):
+                warning = f"{self._path}, line {number}: damaged, so its instance is audited again"
+                logging.getLogger("knapcheck").warning(warning)
+        if not line.endswith(b"\n"):  # a kill tore the last line, perhaps of its end alone
+            if stored and line.strip():
+                self._file.write(b"\n")
+            else:
+                self._file.truncate(start)
+
+    def find(self, entry: Entry, settings: Settings) -> Record | None:
+        """The stored verdict on `entry`, unless these settings could add to it."""
+        if (offset := self._offsets.get(key_of(entry))) is None:
+            return None
+        self._file.seek(offset)
+        stored = _parsed(self._file.readline())
+        assert stored is not None
+        more_time = _seconds(settings.time_limit) > _seconds(stored["time_limit"])
+        if stored["verdict"] == Verdict.UNDECIDED and more_time:
+            return None
+        second = stored.get("cross_check")
+        if settings.cross_check and (second is None or (second == "undecided" and more_time)):
+            return None
+        if settings.prove and "proof" not in stored and (more_time or not stored["proof_tried"]):
+            return None
+        record = {key: value for key, value in stored.items() if key not in _OWN}
+        return record | {"instance": entry.name, "seconds": float(stored["seconds"])}
+
+    def add(self, entry: Entry, settings: Settings, finding: Finding) -> None:
+        limit = _seconds(settings.time_limit) if finding.complete else 0
+        key = key_of(entry)
+        own = (VERSION, key, None if math.isinf(limit) else limit, settings.prove)
+        line = json_line(dict(zip(_OWN, own, strict=True)) | finding.record)
+        self._offsets[key] = self._file.seek(0, os.SEEK_END)
+        self._file.write(line.encode() + b"\n")
+        self._file.flush()
+        if finding.record["seconds"] > 1:  # worth guarding against a power cut too
+            os.fsync(self._file.fileno())

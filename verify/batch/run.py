@@ -1,0 +1,74 @@
+"""Take a stream of entries through a pool, storing each verdict as soon as it is known."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from knapcheck.problem.claim import Entry
+from knapcheck.problem.errors import KnapcheckError
+from knapcheck.verify.batch.results import Results
+from knapcheck.verify.batch.task import Finding, Pool, Settings
+from knapcheck.verify.records import Record
+
+
+@dataclass(frozen=True)
+class Audited:
+    record: Record
+    read_as: str
+    resumed: bool = False
+
+
+Report = Callable[[Audited | KnapcheckError], None]
+
+
+class _InOrder:
+    """Holds each outcome back until those before it have been reported."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+        self._held: dict[int, Audited | KnapcheckError] = {}
+        self._next = 0
+
+    def put(self, ticket: int, outcome: Audited | KnapcheckError) -> None:
+        self._held[ticket] = outcome
+        while self._next in self._held:
+            self._report(self._held.pop(self._next))
+            self._next += 1
+
+    def flush(self) -> None:
+        for ticket in sorted(self._held):
+            self._report(self._held.pop(ticket))
+
+
+def run(
+    entries: Iterable[Entry | KnapcheckError],
+    settings: Settings,
+    pool: Pool,
+    report: Report,
+    results: Results | None = None,
+) -> None:
+    """Report on every entry, in the order of the input whatever the order of finishing."""
+    order = _InOrder(report)
+    running: dict[int, Entry] = {}
+
+    def unsettled() -> Iterator[tuple[int, Entry]]:
+        for ticket, entry in enumerate(entries):
+            if isinstance(entry, KnapcheckError):
+                order.put(ticket, entry)
+            elif stored := results and results.find(entry, settings):
+                order.put(ticket, Audited(stored, entry.read_as, resumed=True))
+            else:
+                running[ticket] = entry
+                yield ticket, entry
+
+    try:
+        for ticket, outcome in pool(unsettled(), settings):
+            entry = running.pop(ticket)
+            if not isinstance(outcome, Finding):
+                order.put(ticket, outcome)
+                continue
+            # A twin of this entry may have finished in the meantime.
+            if results and not results.find(entry, settings):
+                results.add(entry, settings, outcome)
+            order.put(ticket, Audited(outcome.record, entry.read_as))
+    finally:
+        order.flush()

@@ -1,0 +1,85 @@
+"""All the work on one instance. It may run in another process, or on another machine."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from knapcheck.problem.claim import Entry
+from knapcheck.problem.errors import KnapcheckError, SolverError
+from knapcheck.problem.model import Solution
+from knapcheck.verify.audit import decide
+from knapcheck.verify.cross_check import cross_check
+from knapcheck.verify.hints import hint
+from knapcheck.verify.records import Record
+from knapcheck.verify.solving import solve
+from knapcheck.verify.verdict import WRONG
+
+HINT_SECONDS = 2.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    solver: str = "auto"
+    time_limit: float | None = None
+    cross_check: bool = False
+    prove: bool = False
+
+
+@dataclass(frozen=True)
+class Finding:
+    record: Record
+    """What `audit --json` prints."""
+    proof: str | None = None
+    complete: bool = True
+    """False if the solver failed or its process died, so that the time limit was not used."""
+
+
+Outcome = Finding | KnapcheckError
+Pool = Callable[[Iterator[tuple[int, Entry]], Settings], Iterator[tuple[int, Outcome]]]
+"""Examines numbered entries, taking them as it needs them, and yields each outcome when known."""
+
+
+def _record(entry: Entry, solution: Solution) -> Record:
+    record = {"instance": entry.name, **vars(decide(entry, entry.claim, solution))}
+    record["seconds"] = round(solution.seconds, 6)
+    return record
+
+
+def unsolved(entry: Entry, cause: str, alarm: bool = False) -> Finding:
+    """What can be said with no solver: an overweight x is refuted all the same."""
+    record = _record(entry, Solution(0, (0,) * entry.n, entry.total_profit))
+    record["reason"] += f"; {cause}"
+    return Finding(record | ({"alarm": cause} if alarm else {}), complete=False)
+
+
+def _examine(entry: Entry, settings: Settings) -> Finding:
+    solution = solve(entry, settings.solver, settings.time_limit)
+    extras: Record = {}
+    if settings.cross_check:
+        second = cross_check(entry, solution, settings.time_limit)
+        solution = second.solution
+        extras |= {"cross_check": second.outcome, "cross_checked_by": second.solver}
+        extras |= {"alarm": second.alarm} if second.alarm else {}
+    record = _record(entry, solution) | extras
+    if record["verdict"] in WRONG:
+        limit = HINT_SECONDS if settings.time_limit is None else settings.time_limit
+        if words := hint(entry, min(limit, HINT_SECONDS + 2 * solution.seconds)):
+            record["hint"] = words
+    return Finding(record)
+
+
+def examine(entry: Entry, settings: Settings) -> Outcome:
+    """A refusal is returned and not raised, since it must not stop the other instances."""
+    try:
+        return _examine(entry, settings)
+    except SolverError as error:
+        return unsolved(entry, str(error), alarm=True)
+    except MemoryError:
+        return unsolved(entry, "memory ran out")
+    except KnapcheckError as error:
+        return type(error)(f"{entry.name}: {error}")
+
+
+def in_this_process(
+    entries: Iterator[tuple[int, Entry]], settings: Settings
+) -> Iterator[tuple[int, Outcome]]:
+    return ((ticket, examine(entry, settings)) for ticket, entry in entries)
