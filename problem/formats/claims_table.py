@@ -129,6 +129,8 @@ class ClaimsTable:
             if (first.claim, first.selection) != (row.claim, row.selection):
                 cause = f"{brief(row.name)} has a different claim on line {first.line}"
                 raise self.document.error(row.line, cause)
+        if not self.rows:
+            raise self.document.error(None, "the table has no rows")
 
     def _find(self, entry: Entry, path: Path | None) -> str | None:
         """By name, or else by the longest end of the path, with or without its extension."""

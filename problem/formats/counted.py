@@ -80,6 +80,8 @@ def _count(document: Document, cell: Line) -> Number:
 
 def _choose(document: Document, found: BareRows) -> _Frame:
     frames = _frames(found)
+    if document.reading.columns and document.reading.capacity is not None:
+        frames += [_Frame("csv", "{}", None, None, found.rows)]
     if not frames:
         line = found.rows[0][0] if found.rows else None
         raise document.error(line, "expected a header with the count of items and the capacity")
@@ -96,13 +98,12 @@ def _choose(document: Document, found: BareRows) -> _Frame:
         line, token = frames[0].count
         require_count(document, line, _count(document, frames[0].count))
         cause = f"the header gives {token[:40]} items, but {len(frames[0].body)} rows follow"
+        if document.reading.capacity is not None:
+            cause += "; for a file with no header, add --columns profit,weight"
         raise document.error(line, cause)
     if len({len(frame.body) for frame in fitting}) > 1:
-        raise document.error(
-            found.rows[0][0],
-            "the header may be n c or c n, as the last line is an x or an item: "
-            "settle it with --format plain or --format capacity-first",
-        )
+        ways = [f"{frame.words.format('rows')} (--format {frame.format})" for frame in fitting]
+        raise document.error(found.rows[0][0], f"the file may be: {'; or '.join(ways)}")
     return fitting[0]
 
 

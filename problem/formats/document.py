@@ -28,7 +28,11 @@ _PACKED = {
     b"\x1f\x8b": "compressed: unpack it first",
 }
 _TRAILING_COMMENT = re.compile(r"\s(?:#|//).*")
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
+_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
+_PLAINER = {  # invisible marks go, and full-width digits and signs become the usual ones
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f")),
+    **{ord(usual) + 0xFEE0: usual for usual in "0123456789.-"},
+}
 
 Line = tuple[int, str]
 
@@ -94,8 +98,9 @@ def decode(data: bytes, label: str, reading: Reading, path: Path | None = None) 
     if encoding:
         document.note(encoding)
     if not text.isascii():
-        text = _INVISIBLE.sub("", text)
-    document.text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        text = text.translate(_PLAINER)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    document.text = _FENCE.sub("", text) if "```" in text else text
     if not document.text.strip():
         raise document.error(None, "the file is empty")
     return document

@@ -87,13 +87,16 @@ def _take_odd_row(sheet: _Sheet, line: int, row: list[str]) -> None:
 def _take_rows(sheet: _Sheet) -> None:
     document, header = sheet.document, sheet.header
     above = [(k, line) for k, line in enumerate(document.raw[: header.line], 1) if line.strip()]
+    p, w, width = sheet.column["profit"], sheet.column["weight"], len(header.headings)
     for (_, before), (k, text) in zip([(0, ""), *above], above, strict=False):
+        row = grid.cells(text, header.delimiter)
+        if len(row) == width and is_number(row[p]) and is_number(row[w]):
+            raise document.error(k, "an item, or numbers with no label, above the header")
         if not sheet.take_label(k, text) and label_of(before):  # a label above its number
             sheet.take_label(k, f"{before.strip(',; ')} {text}")
     k = sheet.column.get("capacity", len(header.headings))
     if sheet.take_label(header.line, " ".join(header.headings[k : k + 2])):  # beside the table
         del sheet.column["capacity"]
-    p, w, width = sheet.column["profit"], sheet.column["weight"], len(header.headings)
     for line, row in grid.rows(document, header.delimiter, header.line):
         plain = len(row) == width and row[p][:1].isdigit() and row[w][:1].isdigit()
         if plain and not row[0].startswith(COMMENT) and not _TOTAL.fullmatch(row[0] or row[1]):
@@ -116,6 +119,8 @@ def parse(document: Document) -> Iterator[Draft]:
     capacities = sheet.labels.get("capacity", [])
     if "capacity" in sheet.column:
         capacities += [cell for cell in zip(lines, sheet.cells("capacity"), strict=True) if cell[1]]
+    if not lines and not capacities:
+        raise document.error(header.line, "no rows follow the header")
     x = None
     if "selected" in sheet.column and any(marks := sheet.cells("selected")):
         x = Column("selection", [_CHOICES.get(mark.lower(), mark) for mark in marks], lines)

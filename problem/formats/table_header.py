@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+from knapcheck.problem.formats.bare_rows import bare_rows
 from knapcheck.problem.formats.document import COMMENT, Document
 from knapcheck.problem.formats.grid import DELIMITERS, cells, head
 from knapcheck.problem.formats.numerals import is_number
-from knapcheck.problem.formats.words import labelled, role_of
+from knapcheck.problem.formats.words import label_of, labelled, role_of
 
 
 @dataclass(frozen=True)
@@ -28,21 +29,33 @@ def _columns(headings: list[str]) -> dict[str, list[int]]:
     return loose | exact
 
 
+def _heading(number: int, line: str) -> Header | None:
+    for delimiter in DELIMITERS:
+        headings = cells(line[:10_000], delimiter)
+        columns = _columns(headings)
+        if {"profit", "weight"} <= columns.keys():
+            return Header(number, delimiter, headings, columns)
+    return None
+
+
 def _named(document: Document) -> Header | None:
-    """The last line, above the first row of numbers, that heads a profit and a weight."""
+    """The last line, above the first item, that heads a profit and a weight.
+
+    A title or a comment may have both words too. So words between spaces count only with an item
+    of as many cells below them, and a comment only for want of anything better.
+    """
     header = None
     for number, line in head(document):
-        if header and _is_item(cells(line, header.delimiter), header.columns):
-            break
-        for delimiter in DELIMITERS:
-            headings = cells(line[:10_000], delimiter)
-            columns = _columns(headings)
-            is_prose = delimiter == " " and 2 * sum(map(len, columns.values())) < len(headings)
-            is_comment = line.startswith(COMMENT) and (delimiter == " " or header is not None)
-            if {"profit", "weight"} <= columns.keys() and not is_prose and not is_comment:
-                header = Header(number, delimiter, headings, columns)
-                break
-    return header
+        is_comment = line.startswith(COMMENT)
+        if header and not is_comment and not labelled(line):
+            row = cells(line, header.delimiter)
+            aligned = header.delimiter != " " or len(row) == len(header.headings)
+            if aligned and len(row) > 1 and _is_item(row, header.columns):
+                return header
+        found = _heading(number, line)
+        if found and not (is_comment and (header or found.delimiter == " ")):
+            header = found
+    return header if header and header.delimiter != " " else None
 
 
 def _is_item(row: list[str], columns: dict[str, list[int]]) -> bool:
@@ -71,13 +84,17 @@ def find_header(document: Document) -> Header | None:
 
 
 def recognises(document: Document) -> bool:
-    """Two bare columns with a count above them are left to the counted formats."""
+    """Two columns that come with a header `n c` are left to the counted formats."""
     if len(document.reading.roles) > 2:
         return True
-    header = _named(document)
-    above = [line for k, line in document.lines[:100] if header and k < header.line]
-    return header is not None and not any(
-        all(map(is_number, line.replace(",", " ").replace(";", " ").split()))
-        for line in above
-        if len(header.headings) == 2
-    )
+    if (header := _named(document)) is None or len(header.headings) > 2:
+        return header is not None
+    found = bare_rows(document, most=1)
+    if not found.rows or not all(map(is_number, found.rows[0][1])):
+        return True
+    if found.rows[0][0] < header.line:
+        return any(label_of(text) for line, text in document.lines[:100] if line < header.line)
+    if document.reading.capacity is not None or "capacity" in document.text.lower():
+        return True
+    rest = sum(line > found.rows[0][0] for line, _ in document.lines)
+    return "capacity" in found.labels or str(rest) not in found.rows[0][1]

@@ -25,7 +25,7 @@ def on_cluster(
             "--scheduler needs Dask: install knapcheck's cluster extra"
         ) from None
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise UnavailableError(f"no Dask scheduler at {address}: {error}") from None
     running: dict[Any, tuple[int, Entry]] = {}

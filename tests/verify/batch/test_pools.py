@@ -1,0 +1,114 @@
+"""Real processes, and a real Dask scheduler on loopback, with workers killed as they work."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from functools import partial
+
+import psutil
+import pytest
+
+from knapcheck import generate
+from knapcheck.problem.claim import Claim, Entry
+from knapcheck.verify.batch.cluster import on_cluster
+from knapcheck.verify.batch.processes import in_processes
+from knapcheck.verify.batch.run import run
+from knapcheck.verify.batch.task import Settings
+
+
+class Fatal(Entry):
+    """Kills the worker that solves it, for as long as there are lives to take."""
+
+    @property
+    def n(self):
+        if os.getpid() != self.owner and (life := next(self.lives.iterdir(), None)):
+            life.unlink()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return len(self.profits)
+
+
+def verdicts(pool, tmp_path, deaths):
+    entries = [Entry([6, 10, 12], [1, 2, 3], 5, str(z), Claim(z)) for z in range(18, 26)]
+    entries[4] = Fatal([6, 10, 12], [1, 2, 3], 5, "22", Claim(22))
+    vars(entries[4]).update(owner=os.getpid(), lives=tmp_path)
+    for life in range(deaths):
+        (tmp_path / str(life)).touch()
+    found = []
+    run(entries, Settings(solver="reference.dp"), pool, found.append)
+    assert list(tmp_path.iterdir()) == []
+    assert [audited.record["instance"] for audited in found] == [entry.name for entry in entries]
+    return [audited.record["verdict"] for audited in found]
+
+
+@pytest.mark.parametrize(("deaths", "verdict"), [(1, "confirmed"), (2, "undecided")])
+def test_a_dead_process_does_not_stop_the_rest(tmp_path, deaths, verdict):
+    found = verdicts(partial(in_processes, 2), tmp_path, deaths)
+    assert found == ["suboptimal"] * 4 + [verdict] + ["unattainable"] * 3
+
+
+def test_a_cluster_finishes_though_one_of_its_two_workers_is_killed(tmp_path_factory, cli, save):
+    distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address=None
+    ) as cluster:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+        command += ["--nthreads", "1", "--no-dashboard", "--host", "127.0.0.1"]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        workers = [subprocess.Popen(command, env=environment) for _ in range(2)]
+        try:
+            with distributed.Client(address) as client:
+                client.wait_for_workers(2, timeout=120)
+            found = verdicts(partial(on_cluster, address), tmp_path_factory.mktemp("lives"), 1)
+            assert found == ["suboptimal"] * 4 + ["confirmed"] + ["unattainable"] * 3
+            assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
+            file = save("3 5\n6 1\n10 2\n12 3\n")
+            arguments = "audit", file, "--solver", "reference.dp", "--value", 22
+            assert cli(*arguments, "--scheduler", address).status == 0
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_without_dask_the_error_names_the_extra(cli, save, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    result = cli("audit", save("1 1\n1 1\n"), "--scheduler", "tcp://127.0.0.1:1")
+    assert (result.status, "cluster extra" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("sign", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_audit_keeps_its_verdicts_and_leaves_no_worker(save, tmp_path, sign):
+    """The first instance never ends, so the second's verdict must be stored out of turn."""
+    instances = generate("finkelstein-n61"), generate("finkelstein-n3")
+    keys = "name", "profits", "weights", "capacity"
+    file = save("\n".join(json.dumps({k: getattr(i, k) for k in keys}) for i in instances))
+    store = tmp_path / "results"
+    command = [sys.executable, "-m", "knapcheck", "audit", file, "--results", store, "--jobs", "2"]
+    with psutil.Popen(
+        [*command, "--solver", "reference.horowitz-sahni"],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        try:
+            while process.poll() is None and not (store.exists() and store.stat().st_size):
+                time.sleep(0.02)
+            workers = process.children()
+        finally:
+            process.send_signal(sign)
+    assert process.returncode == (130 if sign == signal.SIGINT else -sign)
+    assert json.loads(store.read_text())["instance"] == "finkelstein-n3"
+    assert len(workers) >= 2
+    deadline = time.monotonic() + 60
+    while (alive := list(filter(running, workers))) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert alive == []
+
+
+def running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
