@@ -16,6 +16,7 @@ from knapcheck.problem.integers import brief
 
 BACKENDS = {
     "cuda": ("hardware", "a CUDA device"),
+    "emulator": ("emulated", "compiled PTX on the CPU, not a GPU"),
     "simulator": ("simulated", "numba's, in Python; not a GPU"),
 }
 """For each name, the module that has its `Backend`, and what it is."""
@@ -65,7 +66,7 @@ def chosen() -> str:
             raise UnavailableError(f"KNAPCHECK_GPU is {name}, but NUMBA_ENABLE_CUDASIM is set")
         return "simulator"
     if name == "auto":
-        return "cuda" if _has_device() else "simulator"
+        return "cuda" if _has_device() else "emulator"
     if name == "cuda" and not _has_device():
         raise UnavailableError("KNAPCHECK_GPU is cuda, but there is no usable CUDA device")
     return name

@@ -10,7 +10,7 @@ from knapcheck.gpu.launcher import sweep
 from knapcheck.problem.clock import Clock
 from knapcheck.problem.model import Instance, Solution
 
-DEFAULT_SPLIT = 14
+DEFAULT_SPLIT = 12
 """Or half of the items, if that is less. It is the same on every device, and so x is too."""
 
 

@@ -4,6 +4,7 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -48,6 +49,7 @@ def types_of(kernel: Any, arguments: Sequence[Any]) -> tuple[Any, ...]:
     return tuple(map(kernel.typeof_pyval, arguments))
 
 
+@lru_cache(maxsize=256)
 def compile_ptx(kernel: Any, types: tuple[Any, ...], capability: tuple[int, int]) -> str:
     """The PTX of a `@cuda.jit` kernel, with its own options and with source lines."""
     require_compiler()

@@ -129,7 +129,7 @@ _ROWS = [
         "gpu.brute_force",
         "one CUDA thread for each subset",
         replace(INT64, max_items=62),
-        _on_gpu(Reach(gate=3, slow=9)),
+        _on_gpu(Reach(gate=17, slow=26)),
         smallest_mask=True,
     ),
     Solver(
@@ -137,7 +137,7 @@ _ROWS = [
         "gpu.brute_force_tuned",
         "thousands of subsets for each CUDA thread",
         replace(INT64, max_items=62),
-        _on_gpu(Reach(gate=3, slow=9)),
+        _on_gpu(Reach(gate=26, slow=33)),
         smallest_mask=True,
     ),
     Solver(
@@ -145,7 +145,7 @@ _ROWS = [
         "gpu.hybrid",
         "k items fixed by each CUDA thread, then branch and bound",
         replace(INT64, max_items=128),
-        _on_gpu(Reach(gate=3, slow=9)),
+        _on_gpu(Reach(gate=21, slow=33, prunable=65)),
         splits=True,
     ),
     Solver(
@@ -153,7 +153,7 @@ _ROWS = [
         "gpu.hybrid_tuned",
         "the CUDA hybrid, with a shared incumbent",
         replace(INT64, max_items=128),
-        _on_gpu(Reach(gate=3, slow=9)),
+        _on_gpu(Reach(gate=21, slow=33, prunable=100)),
         splits=True,
     ),
     Solver(

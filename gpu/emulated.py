@@ -1,0 +1,33 @@
+"""The `emulator` back end."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from knapcheck.gpu.emulator.launch import Options, Shape
+from knapcheck.gpu.emulator.numba_kernels import NumbaKernel
+from knapcheck.problem.clock import Clock
+
+
+class Backend:
+    name: ClassVar[str] = "emulator"
+
+    def __init__(self, **options: Any) -> None:
+        """The options are those of `emulate`, but it is the solver's clock that limits time."""
+        self.options = Options(time_limit=None, **options)
+        self.device = self.options.device
+        self.instructions = 0
+
+    def upload(self, array: Any) -> Any:
+        return array
+
+    def download(self, array: Any) -> Any:
+        return array
+
+    def launch(
+        self, kernel: Any, blocks: int, threads: int, arguments: Sequence[Any], clock: Clock
+    ) -> bool:
+        with clock.paused():
+            compiled, flat = NumbaKernel(kernel, self.options).bind(arguments)
+        report = compiled.run(Shape.of((blocks, threads)), flat, clock.expired)
+        self.instructions += report.instructions if report else 0
+        return report is not None

@@ -1,0 +1,79 @@
+"""Turn Python values into the bytes of a kernel's parameters, without ever rounding an integer."""
+
+import struct
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from knapcheck.gpu.emulator.frame import GLOBAL_SHIFT
+from knapcheck.gpu.emulator.memory import Extent, Layout
+from knapcheck.gpu.emulator.syntax import Variable
+from knapcheck.problem.errors import InputError
+from knapcheck.problem.integers import brief
+
+Argument = tuple[str, Any]
+"""What messages call it, and its value."""
+
+
+def require_plain(name: str, array: Any) -> None:
+    if array.dtype.hasobject or not array.dtype.isnative:
+        raise InputError(f"{name} has dtype {array.dtype}, which a device cannot hold")
+    if not (array.flags.c_contiguous or array.flags.f_contiguous):
+        raise InputError(f"{name} is not contiguous")
+
+
+def _scalar(name: str, value: Any, parameter: Variable) -> bytes:
+    size, kind = parameter.size, parameter.type[0]
+    if isinstance(value, bytes) or (isinstance(value, np.void) and not value.dtype.hasobject):
+        if len(raw := value if isinstance(value, bytes) else value.tobytes()) == size:
+            return bytes(raw)
+    elif parameter.is_array:
+        pass
+    elif isinstance(value, Integral | np.bool_) and kind != "f":
+        # Compilers declare signed parameters as unsigned too.
+        if -(2 ** (8 * size - 1)) <= int(value) < 2 ** (8 * size):
+            return int(value).to_bytes(size, "little", signed=int(value) < 0)
+    elif isinstance(value, Real) and kind in "fb" and size >= 4:
+        try:
+            return struct.pack("<f" if size == 4 else "<d", value)
+        except (OverflowError, struct.error):
+            pass
+    elif value is None and size == 8 and kind != "f":
+        return bytes(8)
+    wanted = f"struct of {size} bytes" if parameter.is_array else f".{parameter.type}"
+    shown = "an array" if isinstance(value, np.ndarray) else brief(value)
+    raise InputError(f"{name} is {shown}, which does not fit its parameter, a {wanted}")
+
+
+@contextmanager
+def bound(layout: Layout, arguments: Sequence[Argument]) -> Iterator[tuple[bytes, list[Extent]]]:
+    """The parameters' bytes, and the arrays that they point to. A kernel works on them in place."""
+    parameters = layout.kernel.parameters
+    if len(arguments) != len(parameters):
+        raise InputError(f"the kernel takes {len(parameters)} arguments, not {len(arguments)}")
+    packed, extents, copies = bytearray(layout.totals["param"]), [], []
+    for position, ((name, value), parameter) in enumerate(zip(arguments, parameters, strict=True)):
+        if (
+            isinstance(value, np.ndarray)
+            and parameter.type[1:] == "64"
+            and parameter.type[0] != "f"
+        ):
+            require_plain(name, value)
+            array, row = value, layout.argument_row(position)
+            if value.ctypes.data % 8:  # the host's atomics need the alignment that a device gives
+                array = value.copy("K")
+                copies.append((value, array, value.tobytes()))
+            writable = value.flags.writeable
+            extents.append(Extent(row, name, "global", array.nbytes, array.ctypes.data, writable))
+            value = row << GLOBAL_SHIFT
+        start = layout.offsets[parameter]
+        packed[start : start + parameter.size] = _scalar(name, value, parameter)
+    try:
+        yield bytes(packed), extents
+    finally:
+        for original, copy, before in copies:
+            if copy.tobytes() != before:
+                original[...] = copy

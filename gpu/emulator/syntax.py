@@ -1,0 +1,232 @@
+"""Read PTX into functions, variables and instructions. Operands stay text."""
+
+import math
+import re
+import struct
+from dataclasses import dataclass, field
+
+from knapcheck.gpu.errors import PtxError
+from knapcheck.problem.integers import brief
+
+NAME = r"[A-Za-z_$%][\w$]*"
+_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
+_ITEM = re.compile(
+    r"\.version\s+[\d.]+|\.target\s+\w+(?:\s*,\s*\w+)*|\.section\s[^{]*\{[^}]*\}"
+    r"|\.address_size\s+(?P<address_size>\d+)"
+    r'|\.file\s+(?P<file>\d+)\s+"(?P<path>[^"]*)"[^\n]*'
+    r"|\.loc\s+(?P<loc>\d+\s+\d+\s+\d+)(?:[^\n]*inlined_at\s+(?P<at>\d+\s+\d+\s+\d+))?"
+    r"|(?:\.(?:visible|extern|weak)\s+)*\.(?P<kind>entry|func)\s*(?:\((?P<results>[^)]*)\))?"
+    rf"\s*(?P<function>{NAME})\s*(?:\((?P<parameters>[^)]*)\))?(?P<tuning>[^{{;]*)(?P<body>[{{;])"
+    rf"|(?P<brace>[{{}}])|(?P<label>{NAME})\s*:(?!:)|(?P<statement>[^;]+);"
+)
+_BLANK = re.compile(r"[\s\x00\ufeff]*")
+_VARIABLE = re.compile(
+    r"(?P<linkage>(?:\.(?:visible|extern|weak|common) )*)"
+    r"\.(?P<space>global|const|shared|local|param) ?(?:\.attribute\(\.managed\) )?"
+    r"(?:\.align \d+ ?)?\.(?P<type>[bsuf](?:8|16|32|64))"
+    r"(?: ?\.ptr(?: ?\.global)?(?: ?\.align \d+)?)?"
+    rf" (?P<name>{NAME}) ?(?P<shape>(?:\[\d*\])*)(?: ?= ?(?P<initial>.+))?"
+)
+_INSTRUCTION = re.compile(rf"(?:@(!?{NAME}) )?([a-z][\w.:]*) ?(.*)")
+_OPERAND = re.compile(r"(?:\[[^]]*\]|\{[^}]*\}|\([^)]*\)|[^,])+")
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    name: str
+    space: str
+    type: str
+    size: int
+    is_array: bool
+    is_extern: bool
+    initial: str
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    position: int
+    """The index of the next instruction in its function."""
+
+
+@dataclass(frozen=True)
+class Register:
+    scope: "Scope"
+    name: str
+    bits: int
+
+
+@dataclass(eq=False)
+class Scope:
+    parent: "Scope | None" = None
+    names: dict[str, Variable | Label | Register] = field(default_factory=dict)
+    ranges: dict[str, tuple[int, int]] = field(default_factory=dict)
+    """For `.reg .b32 %r<9>`, the count and the width under the key %r."""
+
+    def find(self, name: str) -> Variable | Label | Register | None:
+        if name in self.names:
+            return self.names[name]
+        stem = name.rstrip("0123456789")
+        count, bits = self.ranges.get(stem, (0, 0))
+        if stem != name and int(name[len(stem) :]) < count:
+            return Register(self, name, bits)
+        return self.parent.find(name) if self.parent else None
+
+
+@dataclass(frozen=True)
+class Instruction:
+    guard: str | None
+    opcode: str
+    operands: tuple[str, ...]
+    scope: Scope
+    text: str
+    line: int
+    places: tuple[tuple[int, int], ...]
+    """File number and line in the source, and then where that was inlined."""
+
+    def refusal(self, reason: str) -> PtxError:
+        return PtxError(f"PTX line {self.line}: cannot emulate `{self.text[:100]}`: {reason}")
+
+
+@dataclass(eq=False)
+class Function:
+    name: str
+    is_kernel: bool
+    results: list[Variable]
+    parameters: list[Variable]
+    tuning: dict[str, tuple[int, ...]]
+    """Directives such as maxntid."""
+    body: list[Instruction] = field(default_factory=list)
+    labels: list[int] = field(default_factory=list)
+    """The positions that have one."""
+
+
+@dataclass(eq=False)
+class Program:
+    scope: Scope = field(default_factory=Scope)
+    functions: dict[str, Function] = field(default_factory=dict)
+    files: dict[int, str] = field(default_factory=dict)
+
+    def source(self, instruction: Instruction) -> str | None:
+        """Where the instruction came from, if the PTX says."""
+        places = [
+            f"{self.files.get(file, '?')}:{line}" for file, line in instruction.places if line
+        ]
+        return ", inlined at ".join(dict.fromkeys(places)) or None
+
+
+def literal(text: str, type: str) -> int | None:
+    """The bits of a constant of this type, or None if `text` is not one."""
+    bits = 1 if type == "pred" else int(type[1:])
+    if match := re.fullmatch(r"(-?)(0[xX][\da-fA-F]+|0[bB][01]+|0[0-7]*|[1-9]\d{0,19})U?", text):
+        number = int(match[1] + match[2], 8 if re.fullmatch(r"0\d+", match[2]) else 0)
+        return None if type[0] == "f" else int(number != 0) if bits == 1 else number % 2**bits
+    if match := re.fullmatch(r"0[fF]([\da-fA-F]{8})|0[dD]([\da-fA-F]{16})", text):
+        digits = match[1] or match[2]
+        if 4 * len(digits) == bits:
+            return int(digits, 16)
+        (real,) = struct.unpack(">f" if match[1] else ">d", bytes.fromhex(digits))
+    elif re.fullmatch(r"-?\d+\.\d*(?:[eE][+-]?\d+)?", text):
+        real = float(text)
+    else:
+        return None
+    if type not in ("f32", "f64"):
+        return None
+    try:
+        return int.from_bytes(struct.pack(">f" if bits == 32 else ">d", real))
+    except OverflowError:
+        return int.from_bytes(struct.pack(">f", math.copysign(math.inf, real)))
+
+
+def _variable(text: str, line: int) -> Variable | None:
+    match = _VARIABLE.fullmatch(" ".join(text.split()))
+    if not match:
+        return None
+    initial = re.sub(r"[{} ]", "", match["initial"] or "")
+    if match["shape"].count("[") > 1 and initial:
+        return None
+    unsized = initial.count(",") + 1 if initial else 0
+    count = math.prod(int(n or unsized) for n in re.findall(r"\[(\d*)\]", match["shape"]))
+    size = count * int(match["type"][1:]) // 8
+    shaped, extern = bool(match["shape"]), "extern" in match["linkage"]
+    return Variable(
+        match["name"], match["space"], match["type"], size, shaped, extern, initial, line
+    )
+
+
+def _parameters(text: str | None, scope: Scope, line: int) -> list[Variable]:
+    parameters = []
+    for part in filter(str.strip, (text or "").split(",")):
+        variable = _variable(part, line)
+        if variable is None or variable.space != "param":
+            raise PtxError(f"PTX line {line}: cannot emulate the parameter {brief(part.strip())}")
+        scope.names[variable.name] = variable
+        parameters.append(variable)
+    return parameters
+
+
+def _declare(text: str, scope: Scope, line: int) -> bool:
+    if match := re.fullmatch(r"\.reg ?\.(?:pred|[bsuf](8|16|32|64)) (.+)", text):
+        bits = int(match[1] or 1)
+        for name in match[2].replace(" ", "").split(","):
+            if many := re.fullmatch(rf"({NAME})<(\d+)>", name):
+                scope.ranges[many[1]] = int(many[2]), bits
+            else:
+                scope.names[name] = Register(scope, name, bits)
+        return True
+    if variable := _variable(text, line):
+        scope.names[variable.name] = variable
+    return variable is not None or text.startswith(".pragma")
+
+
+def parse(text: str) -> Program:
+    """What only a function's body holds is refused later, and only if a kernel needs it."""
+    text = _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
+    program = Program()
+    scope = program.scope
+    places: tuple[tuple[int, int], ...] = ()
+    callers: dict[str, tuple[tuple[int, int], ...]] = {}
+    start = end = 0
+    line = 1
+    while (blank := _BLANK.match(text, end)) and blank.end() < len(text):
+        line += text.count("\n", start, blank.end())
+        start = blank.end()
+        item = _ITEM.match(text, start)
+        inside = scope is not program.scope
+        if item is None or ((item["brace"] or item["label"]) and not inside):
+            raise PtxError(f"PTX line {line}: cannot read {brief(text[start : start + 80])}")
+        end = item.end()
+        if item["address_size"] not in (None, "64"):
+            raise PtxError(f"PTX line {line}: only .address_size 64 is emulated")
+        if item["file"]:
+            program.files[int(item["file"])] = item["path"]
+        elif item["loc"]:
+            file, row, _ = map(int, item["loc"].split())
+            places = callers[item["loc"]] = ((file, row), *callers.get(item["at"], ())[-1:])
+        elif item["body"] == "{":
+            scope, places = Scope(program.scope), ()
+            tuning = re.findall(r"\.(\w+)([\d,\s]*)", item["tuning"])
+            function = program.functions[item["function"]] = Function(
+                item["function"],
+                item["kind"] == "entry",
+                _parameters(item["results"], scope, line),
+                _parameters(item["parameters"], scope, line),
+                {name: tuple(map(int, re.findall(r"\d+", numbers))) for name, numbers in tuning},
+            )
+        elif item["brace"]:
+            scope = Scope(scope) if item["brace"] == "{" else scope.parent or scope
+        elif item["label"]:
+            scope.names[item["label"]] = Label(len(function.body))
+            function.labels.append(len(function.body))
+        elif item["statement"] and not _declare(
+            said := " ".join(item[0][:-1].split()), scope, line
+        ):
+            if not inside:
+                raise PtxError(f"PTX line {line}: cannot read {brief(said)}")
+            match = _INSTRUCTION.fullmatch(said)
+            guard, opcode, rest = match.groups() if match else (None, *said.partition(" ")[::2])
+            operands = tuple(_OPERAND.findall(rest.replace(" ", "")))
+            function.body.append(Instruction(guard, opcode, operands, scope, said, line, places))
+    if scope is not program.scope:
+        raise PtxError(f"PTX line {line}: the text ends inside a function")
+    return program
