@@ -19,6 +19,8 @@ def places_needed(numbers: Iterable[Number]) -> int:
 
 
 def scaled(numbers: Sequence[Number], places: int) -> list[int]:
+    if not places:
+        return list(map(int, numbers))
     factor = 10**places
     return [top * factor // bottom for top, bottom in (n.as_integer_ratio() for n in numbers)]
 

@@ -21,6 +21,8 @@ def _prepared(line: str, delimiter: str) -> str:
 
 def cells(line: str, delimiter: str) -> list[str]:
     """Split one line, forgiving stray quotation marks."""
+    if '"' not in line and delimiter != " ":
+        return list(map(str.strip, line.split(delimiter)))
     try:
         reader = csv.reader(
             [_prepared(line, delimiter)], delimiter=delimiter, skipinitialspace=True
@@ -43,7 +45,7 @@ def rows(document: Document, delimiter: str, after: int) -> Iterator[Row]:
     start = after + 1
     try:
         for row in reader:
-            if any(stripped := [cell.strip() for cell in row]):
+            if any(stripped := list(map(str.strip, row))):
                 yield start, stripped
             start = after + reader.line_num + 1
     except csv.Error as error:

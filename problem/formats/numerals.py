@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from string import digits
 
 from knapcheck.problem.claim import checked_decimal
 from knapcheck.problem.errors import InputError
@@ -23,9 +24,9 @@ _LONGEST = 3 * MAX_DIGITS
 def _style(mark: str, grouper: str) -> tuple[re.Pattern[str], dict[int, str | None]]:
     grouped = rf"[1-9][0-9]{{0,2}}([{grouper}{_SPACERS}])[0-9]{{3}}(?:\1[0-9]{{3}})*"
     lakhs = rf"[1-9][0-9]?(?:[{grouper}][0-9]{{2}})+[{grouper}][0-9]{{3}}"
-    digits = rf"(?:[0-9]+|{grouped}|{lakhs})(?:[{mark}][0-9]*)?|[{mark}][0-9]+"
+    body = rf"(?:[0-9]+|{grouped}|{lakhs})(?:[{mark}][0-9]*)?|[{mark}][0-9]+"
     money = rf"[{_CURRENCY}]"
-    pattern = rf"[-+\u2212]?(?:{money}\s?)?(?:{digits})(?:[eE][-+]?[0-9]+)?(?:\s?{money})?"
+    pattern = rf"[-+\u2212]?(?:{money}\s?)?(?:{body})(?:[eE][-+]?[0-9]+)?(?:\s?{money})?"
     changes: dict[str, str | None] = dict.fromkeys(grouper + _SPACERS + _CURRENCY)
     changes |= {mark: ".", "\u2212": "-"}
     return re.compile(pattern), {ord(key): value for key, value in changes.items()}
@@ -86,13 +87,15 @@ def exact(text: str, what: str) -> Number:
         raise InputError(f"{what} has an exponent beyond the limit of {MAX_DIGITS}") from None
 
 
-def _plain_integers(tokens: Sequence[str]) -> list[Number] | None:
-    joined = "".join(tokens)
-    if not joined.isascii() or "_" in joined or max(map(len, tokens), default=0) > MAX_DIGITS:
+def _quickly(tokens: Sequence[str], mark: str = "") -> list[Number] | None:
+    """Read a column that has only digits, signs and the decimal `mark`, without a pattern."""
+    if max(map(len, tokens), default=0) > MAX_DIGITS or "".join(tokens).strip(f"{digits}+-{mark}"):
         return None
     try:
-        return list(map(int, tokens))
-    except ValueError:
+        if not mark:
+            return list(map(int, tokens))
+        return [Decimal(t.replace(mark, ".")) if mark in t else int(t) for t in tokens]
+    except (ValueError, ArithmeticError):
         return None
 
 
@@ -121,7 +124,7 @@ def _decimal_mark(document: Document, columns: list[Column], delimiter: str) -> 
 
 def numbers(document: Document, columns: Sequence[Column], delimiter: str) -> list[list[Number]]:
     """Read all the numbers of a file together, since they share one decimal mark."""
-    quick = [_plain_integers(column.tokens) for column in columns]
+    quick = [_quickly(column.tokens) for column in columns]
     others = [column for column, done in zip(columns, quick, strict=True) if done is None]
     mark = _decimal_mark(document, others, delimiter)
     if mark == "comma":
@@ -129,8 +132,10 @@ def numbers(document: Document, columns: Sequence[Column], delimiter: str) -> li
     elif any("," in token for column in others for token in column.tokens):
         document.note("commas grouping thousands")
 
-    def slow(column: Column) -> list[Number]:
-        values: list[Number] = []
+    def marked(column: Column) -> list[Number]:
+        if values := _quickly(column.tokens, "." if mark == "point" else ","):
+            return values
+        values = []
         try:
             for token in column.tokens:
                 values.append(number(token, column.what, mark))
@@ -138,4 +143,4 @@ def numbers(document: Document, columns: Sequence[Column], delimiter: str) -> li
             raise document.error(column.lines[len(values)], str(error)) from None
         return values
 
-    return [slow(c) if done is None else done for c, done in zip(columns, quick, strict=True)]
+    return [marked(c) if done is None else done for c, done in zip(columns, quick, strict=True)]

@@ -1,5 +1,6 @@
 """Every format, as a row, and the choice among them by content."""
 
+import gc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -48,6 +49,22 @@ def format_of(document: Document) -> Format | None:
 
 def parse(document: Document, name: str) -> Iterator[Entry]:
     """The instances in a document. `name` serves for those that it leaves unnamed."""
+    found = _entries(document, name)
+    while True:
+        # Millions of rows hold no cycles, and searching them for some doubles the time.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            entry = next(found, None)
+        finally:
+            if collecting:
+                gc.enable()
+        if entry is None:
+            return
+        yield entry
+
+
+def _entries(document: Document, name: str) -> Iterator[Entry]:
     form, found = format_of(document), False
     if form is None and document.lines:
         line, text = document.lines[0]
