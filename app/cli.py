@@ -15,6 +15,7 @@ from knapcheck.verify.verdict import Status
 COMMANDS = (
     "audit",
     "solve",
+    "check-proof",
     "generate",
     "solvers",
 )

@@ -27,11 +27,11 @@ from dataclasses import dataclass
 from math import gcd
 from typing import Any
 
-FORMAT, VERSION = "knapcheck-proof", 1
+VERSION = 1
 MAX_BYTES = 32_000_000
 MAX_DIGITS = 4_000
-MAX_WORK = 120_000_000
-MAX_STATES = 4_000_000
+MAX_WORK = 40_000_000
+MAX_STATES = 2_500_000
 
 State = tuple[int, int, int]
 
@@ -91,7 +91,7 @@ def expand(case: Case, i: int) -> None:
     y's state is not overweight. Nor is it dominated: putting the dominating choice in the place
     of y's would give more profit, or less weight, or less count, against the definition of y.
     """
-    require(i in case.free, "the item is not free")
+    require(i in case.free, "an item that it names is not free")
     case.meter.spend(2 * len(case.table), case.size)
     require(2 * len(case.table) * case.size <= MAX_STATES, "the limit on states is reached")
     weight, profit, count = case.free.pop(i)
@@ -222,8 +222,7 @@ def digest(profits: Sequence[int], weights: Sequence[int], capacity: int) -> str
 
 def subject(proof: Any) -> Any:
     """The digest of the instance that a parsed proof says it is for."""
-    require(fields(proof, "format", "the proof") == [FORMAT], f'the format is not "{FORMAT}"')
-    version, instance = fields(proof, "version instance", "the proof")
+    version, instance = fields(proof, "knapcheck_proof instance", "the proof")
     require(integer(version, "version") == VERSION, f"this checker reads only version {VERSION}")
     return instance
 
@@ -234,13 +233,14 @@ def check(profits: Any, weights: Any, capacity: Any, proof: Any, meter: Meter | 
     require(subject(proof) == digest(profits, weights, capacity), "it is for another instance")
     value, x, cases = fields(proof, "value x cases", "the proof")
     value, x = integer(value, "value"), integers(x, "x")
-    require(len(x) == len(profits) and set(x) <= {0, 1}, "x must have a 0 or a 1 for each item")
+    require(len(x) == len(profits), "x has the wrong length")
+    require(all(bit in (0, 1) for bit in x), "x must hold only 0 and 1")
     require(sum(w for w, bit in zip(weights, x, strict=True) if bit) <= capacity, "x is overweight")
     profit = sum(p for p, bit in zip(profits, x, strict=True) if bit)
     require(profit == value, "value is not the profit of x")
 
     counts = integers(proof.get("counts", [1] * len(x)), "counts")
-    require(len(counts) == len(x), "counts must have a number for each item")
+    require(len(counts) == len(x), "counts has the wrong length")
     require(min(counts, default=0) >= 0, "counts must not be negative")
     require(isinstance(cases, list), "cases: expected a list")
     items = list(zip(weights, profits, counts, strict=True))
@@ -261,7 +261,7 @@ def check(profits: Any, weights: Any, capacity: Any, proof: Any, meter: Meter | 
             raise Rejected(f"{place}: {error}") from None
         fewest = most + 1
     require(fewest > sum(counts), "the cases do not cover every count")
-    return int(value)
+    return profit
 
 
 def read(path: str) -> bytes:
@@ -278,15 +278,14 @@ def main(arguments: list[str]) -> int:
         print(f"cannot read the input: {error}", file=sys.stderr)
         return 2
     try:
-        value = check(*instance, parse(text))
+        value = check(*instance, proof := parse(text))
     except Rejected as error:
         print(f"the proof does not hold: {error}")
         return 1
     print(f"the proof holds: the optimum is {value if words(value) < 9 else hex(value)}")
-    if record.get("value") not in (None, value):
-        print("the instance file claims another value, which is wrong")
-    if record.get("x") not in (None, parse(text)["x"]):
-        print("the instance file claims another x, which has not been checked")
+    for key in ("value", "x"):
+        if record.get(key) not in (None, proof[key]):
+            print(f'but the instance file claims another "{key}", which this does NOT confirm')
     return 0
 
 

@@ -2,7 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 from math import gcd
@@ -13,80 +14,93 @@ from knapcheck.problem.errors import InputError
 from knapcheck.problem.integers import wholes
 from knapcheck.problem.model import Instance
 from knapcheck.verify.proofs import checker
-from knapcheck.verify.proofs.checker import Rejected
+from knapcheck.verify.proofs.checker import Rejected, State
 from knapcheck.verify.proofs.multipliers import PROFIT_ALONE, WEIGHT, Relaxation
 from knapcheck.verify.proofs.search import Draft, Effort, GiveUp, Meter, Search, close, race, reduce
 
-PATIENCE = checker.MAX_WORK
+PATIENCE = 2 * checker.MAX_WORK
 """The work of all attempts together, which bounds the time where no limit is given."""
 MAX_OPEN_CASES = 6
-MAX_COUNT = 32
+MAX_LEVEL = 32
 
 Plan = tuple[list[int], list[Draft]]
-"""The count of each item, and closed cases that cover every total."""
+"""What each item counts for, and closed cases that cover every total."""
 
 
-def _draft(
-    instance: Instance, target: int, counts: list[int], span: range, effort: Effort
-) -> Draft:
-    items = list(zip(instance.weights, instance.profits, counts, strict=True))
-    case = checker.start(items, instance.capacity, target, span.start, span.stop - 1, Meter(effort))
-    return Draft(case, effort)
+@dataclass(frozen=True)
+class _Goal:
+    """To show that no selection reaches `target`."""
+
+    instance: Instance
+    target: int
+    effort: Effort
+
+    def items(self, counts: list[int]) -> list[State]:
+        return list(zip(self.instance.weights, self.instance.profits, counts, strict=True))
+
+    def draft(self, counts: list[int], fewest: int, most: int) -> Draft:
+        capacity, meter = self.instance.capacity, Meter(self.effort)
+        case = checker.start(self.items(counts), capacity, self.target, fewest, most, meter)
+        return Draft(case, self.effort)
 
 
-def _whole(instance: Instance, target: int, effort: Effort) -> Search[Plan]:
+def _whole(goal: _Goal) -> Search[Plan]:
     """One case for every count."""
-    counts = [1] * instance.n
-    draft = _draft(instance, target, counts, range(instance.n + 1), effort)
+    counts = [1] * goal.instance.n
+    draft = goal.draft(counts, 0, len(counts))
     return counts, [(yield from close(draft, reduce(draft)))]
 
 
-def _by_count(instance: Instance, target: int, counts: list[int], effort: Effort) -> Search[Plan]:
+def _by_count(goal: _Goal, counts: list[int]) -> Search[Plan]:
     """A case for each count near the relaxation's, and one each for all below and all above."""
-    yield 20 * instance.n
-    items = zip(instance.weights, instance.profits, counts, strict=True)
-    fitting = (item for item in items if item[0] <= instance.capacity)
-    middle = int(Relaxation(fitting, PROFIT_ALONE, WEIGHT).optimum(instance.capacity)[0])
-    ceiling = sum(counts) + 1
-    below = ((k, range(k + 1)) for k in range(middle, -1, -1))
-    above = ((k, range(k, ceiling)) for k in range(middle + 1, ceiling))
+    yield 10 * len(counts)  # Most instances are done before this is worth starting.
+    capacity, top = goal.instance.capacity, sum(counts)
+    fitting = (item for item in goal.items(counts) if item[WEIGHT] <= capacity)
+    middle = int(Relaxation(fitting, PROFIT_ALONE, WEIGHT).optimum(capacity)[0])
+    below = ((k, 0, k) for k in range(middle, -1, -1))
+    above = ((k, k, top) for k in range(middle + 1, top + 1))
     drafts: list[Draft] = []
     singles: list[int] = []
     for tails in (below, above):
-        for count, tail in tails:
-            draft = _draft(instance, target, counts, tail, effort)
-            reduce(draft)
-            yield 20 * instance.n
+        for count, fewest, most in tails:
+            reduce(draft := goal.draft(counts, fewest, most))
             if not draft.case.table:
                 drafts.append(draft)
                 break
             singles.append(count)
             checker.require(len(singles) <= MAX_OPEN_CASES, "the count says too little")
+            yield 10 * len(counts) * (1 + len(singles)) ** 2
     for count in singles:
-        draft = _draft(instance, target, counts, range(count, count + 1), effort)
+        draft = goal.draft(counts, count, count)
         drafts.append((yield from close(draft, reduce(draft))))
-        checker.require(sum(d.case.meter.work for d in drafts) <= checker.MAX_WORK, "too long")
+        work = sum(done.case.meter.work for done in drafts)
+        checker.require(work <= checker.MAX_WORK, "together the cases are too long")
     return counts, sorted(drafts, key=lambda draft: draft.case.most)
 
 
-def _levels(instance: Instance) -> list[int] | None:
-    """Where the items lie on a few evenly spaced parallel lines, the line of each.
+def _by_level(goal: _Goal) -> Search[Plan]:
+    """Where the items lie on a few evenly spaced parallel lines, each counts for its line's height.
 
-    Profit is then a multiple of weight plus a multiple of this count, which a bound can round.
+    Profit is then a multiple of weight plus a multiple of count, and the count is a whole number.
     """
-    points = list(zip(instance.weights, instance.profits, strict=True))
+    points = list(zip(goal.instance.weights, goal.instance.profits, strict=True))
     slopes = Counter(Fraction(q - p, v - w) for (w, p), (v, q) in pairwise(points[:200]) if v != w)
     for slope, _ in slopes.most_common(1):
         heights = [abs(p * slope.denominator - w * slope.numerator) for w, p in points]
         unit = gcd(*heights)
-        if len(set(heights)) > 1 and max(heights) <= MAX_COUNT * unit:
-            return [height // unit for height in heights]
-    return None
+        if len(set(heights)) > 1 and max(heights) <= MAX_LEVEL * unit:
+            return (yield from _by_count(goal, [height // unit for height in heights]))
+    raise Rejected("the items lie on no such lines")
 
 
-def _plans(instance: Instance, target: int, effort: Effort) -> Iterator[Search[Plan]]:
-    yield _whole(instance, target, effort)
-    yield _by_count(instance, target, _levels(instance) or [1] * instance.n, effort)
+def _plan(goal: _Goal) -> Plan:
+    search = race([_whole(goal), _by_level(goal), _by_count(goal, [1] * goal.instance.n)])
+    while True:
+        try:
+            next(search)
+        except StopIteration as finished:
+            plan: Plan = finished.value
+            return plan
 
 
 def _json(value: Any) -> str:
@@ -101,8 +115,7 @@ def _json(value: Any) -> str:
 def _text(instance: Instance, x: Sequence[int], plan: Plan) -> str:
     counts, drafts = plan
     head = {
-        "format": checker.FORMAT,
-        "version": checker.VERSION,
+        "knapcheck_proof": checker.VERSION,
         "instance": instance.digest,
         "value": instance.profit(x),
         "x": list(x),
@@ -119,15 +132,6 @@ def _text(instance: Instance, x: Sequence[int], plan: Plan) -> str:
     return f'{{\n{lines} "cases": [\n{cases}\n ]\n}}\n'
 
 
-def _finish(search: Search[Plan]) -> Plan:
-    while True:
-        try:
-            next(search)
-        except StopIteration as finished:
-            plan: Plan = finished.value
-            return plan
-
-
 def prove(instance: Instance, x: Sequence[int], time_limit: float | None = None) -> str | None:
     """Return the text of a proof that `x` is optimal, which the checker has accepted.
 
@@ -140,8 +144,8 @@ def prove(instance: Instance, x: Sequence[int], time_limit: float | None = None)
     if instance.weight(x) > instance.capacity:
         raise InputError("x is overweight")
     try:
-        plans = _plans(instance, instance.profit(x) + 1, Effort(clock, PATIENCE))
-        text = _text(instance, x, _finish(race(plans)))
+        goal = _Goal(instance, instance.profit(x) + 1, Effort(clock, PATIENCE))
+        text = _text(instance, x, _plan(goal))
         meter = Meter(Effort(clock, checker.MAX_WORK))
         proof = checker.parse(text)
         checker.check(instance.profits, instance.weights, instance.capacity, proof, meter)

@@ -23,10 +23,12 @@ SAMPLE = 32
 """How many states of a table are looked at to choose the bounds that prune it."""
 WORTHWHILE = 0.12
 """A bound is used if it drops this many states for each unit of work."""
+COMMITTED = 2_000_000
+"""A search that has done this much work runs to its end, so that only one holds large tables."""
 
 T = TypeVar("T")
 Search = Generator[int, None, T]
-"""Yields the work of its next move, so that several can take turns. Fails with Rejected."""
+"""Yields a guess at its whole cost after each move, and fails with Rejected."""
 
 
 class GiveUp(Exception):
@@ -83,19 +85,19 @@ class Draft:
 
 
 def race(searches: Iterable[Search[T]]) -> Search[T]:
-    """Advance whichever search has worked least, and return the first result."""
+    """Advance whichever search looks cheapest, and return the first result."""
     queue = [(0, rank, search) for rank, search in enumerate(searches)]
     while queue:
-        spent, rank, search = heappop(queue)
+        _, rank, search = heappop(queue)
         try:
-            work = next(search)
+            cost = next(search)
         except StopIteration as finished:
             result: T = finished.value
             return result
         except Rejected:
             continue
-        heappush(queue, (spent + work, rank, search))
-        yield work
+        heappush(queue, (cost, rank, search))
+        yield queue[0][0]
     raise Rejected("every attempt has reached a limit")
 
 
@@ -177,14 +179,14 @@ def _tabulate(draft: Draft, order: Sequence[int], meet: bool = False) -> Search[
             side, other = other, side
         if (i := side.queue()) not in case.free:
             continue
-        before = case.meter.work
         side.expanded.append(case.free[i])
         draft.take("expand", i)
         due = (4 * len(case.free) + SAMPLE**2) * case.size**2
         if case.table and case.meter.work - pruned > due:
             _prune(draft, side, other)
             pruned = case.meter.work
-        yield case.meter.work - before
+        ahead = len(case.table) * len(case.free) * case.size**2 // 2
+        yield 0 if case.meter.work > COMMITTED else case.meter.work + ahead
     if case.table:
         try:
             draft.take("join")

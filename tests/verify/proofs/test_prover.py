@@ -1,32 +1,109 @@
+import json
+from random import Random
+
 import pytest
 from hypothesis import given
 
-from knapcheck import InputError, Instance
-from knapcheck.verify.proofs import checker
+from knapcheck import InputError, Instance, generate
+from knapcheck.problem.clock import Clock
+from knapcheck.reference import core
+from knapcheck.verify.proofs import checker, prover
 from knapcheck.verify.proofs.prover import prove
 from tests.support import TEXTBOOK, enumerated, instances
 
 
-def checked(instance, text):
-    return checker.check(instance.profits, instance.weights, instance.capacity, checker.parse(text))
+def work(instance, x):
+    """Prove x optimal, check the proof, and return the work that the check took."""
+    proof, meter = checker.parse(prove(instance, x)), checker.Meter()
+    value = checker.check(instance.profits, instance.weights, instance.capacity, proof, meter)
+    assert value == instance.profit(x)
+    return meter.work
+
+
+def structureless(n):
+    """Subset sum where x leaves room for 1, and only a search shows that nothing fills it."""
+    rng = Random(n)
+    weights = [rng.getrandbits(90) for _ in range(n)]
+    x = [i % 2 for i in range(n)]
+    return Instance(weights, weights, sum(weights[1::2]) + 1), x
 
 
 @given(instances(bits=(2, 4, 10, 55, 300)))
 def test_every_small_optimum_gets_a_proof(instance):
-    best = enumerated(instance)
-    assert checked(instance, prove(instance, best.x)) == best.value
+    work(instance, enumerated(instance).x)
 
 
-def test_no_items():
-    instance = Instance([], [], 0)
-    assert checked(instance, prove(instance, ())) == 0
+@pytest.mark.parametrize(
+    "instance",
+    [
+        Instance([], [], 0),
+        Instance([0, 0], [0, 0], 0),
+        Instance([-1, -5, 0], [0, 3, 1], 9),
+        Instance([4, -4, 9], [0, 0, 1], 0),
+        Instance([7, 8], [10, 11], 9),
+        Instance([6 << 20_000, 10 << 20_000, 12 << 20_000], [1, 2, 3], 5),
+        Instance([6, 10, 12], [1 << 20_000, 2 << 20_000, 3 << 20_000], 5 << 20_000),
+    ],
+    ids=["empty", "zeros", "no gain", "weightless", "too heavy", "vast profits", "vast weights"],
+)
+def test_edges(instance):
+    work(instance, enumerated(instance).x)
+
+
+@pytest.mark.parametrize("n", [31, 1001])
+def test_finkelsteins_instance_takes_one_bound(n):
+    instance, x = generate(f"finkelstein-n{n}"), [1] * (n // 2) + [0] * (n - n // 2)
+    assert [case["steps"] for case in json.loads(prove(instance, x))["cases"]] == [
+        [["bound", 1, 1, 0]]
+    ]
+
+
+@pytest.mark.parametrize("kind", [1, 2, 3, 4, 5, 6, 9, 11, 12, 13, 14, 15, 16])
+def test_each_of_pisingers_types_has_a_short_proof(kind):
+    instance = generate(f"knapPI_{kind}_100_1000_58")
+    assert work(instance, core.solve(instance, Clock()).x) < 50_000
+
+
+@pytest.mark.parametrize(("name", "weighted"), [("3_300_1000_20", False), ("14_300_1000_11", True)])
+def test_a_split_on_the_count_spares_the_search(name, weighted):
+    instance = generate(f"knapPI_{name}")
+    proof = json.loads(prove(instance, core.solve(instance, Clock()).x))
+    assert {step[0] for case in proof["cases"] for step in case["steps"]} == {"bound"}
+    assert ("counts" in proof) == weighted
+
+
+def test_two_tables_take_the_square_root_of_the_work():
+    assert work(*structureless(24)) < 2**16
 
 
 def test_a_suboptimal_x_gets_none():
     assert prove(TEXTBOOK, (1, 0, 1)) is None
 
 
+def test_it_gives_up_at_the_time_limit():
+    assert prove(TEXTBOOK, (0, 1, 1), time_limit=0) is None
+    assert prove(*structureless(70), time_limit=0.1) is None
+
+
+@pytest.mark.parametrize(
+    ("module", "limit"), [(prover, "PATIENCE"), (checker, "MAX_WORK"), (checker, "MAX_STATES")]
+)
+def test_it_gives_up_without_a_time_limit(module, limit, monkeypatch):
+    monkeypatch.setattr(module, limit, 5_000)
+    assert prove(*structureless(70)) is None
+
+
+def test_a_proof_that_the_checker_rejects_is_not_returned(monkeypatch):
+    monkeypatch.setattr(prover, "_plan", lambda goal: ([1, 1, 1], []))
+    assert prove(TEXTBOOK, (0, 1, 1)) is None
+
+
 @pytest.mark.parametrize("x", [(0, 1), (0, 2, 0), (1, 1, 1), (0, 0.5, 1)])
 def test_an_x_that_is_no_selection_is_an_error(x):
     with pytest.raises(InputError):
         prove(TEXTBOOK, x)
+
+
+@pytest.mark.slow
+def test_forty_items_without_structure_are_within_the_limits():
+    work(*structureless(40))

@@ -1,0 +1,70 @@
+"""knapcheck check-proof"""
+
+from typing import Any
+
+import click
+
+from knapcheck.commands import options
+from knapcheck.output import complain, say
+from knapcheck.problem.claim import Entry
+from knapcheck.problem.errors import InputError
+from knapcheck.problem.formats.reading import Reading
+from knapcheck.problem.formats.sources import entries
+from knapcheck.problem.model import Solution
+from knapcheck.verify.audit import decide
+from knapcheck.verify.proofs import checker
+from knapcheck.verify.verdict import WRONG, Status, gravest
+
+
+def _show(entry: Entry, optimum: Solution) -> None:
+    say(f"{entry.name}: the proof holds: the optimum is {entry.units.profit(optimum.value)}")
+    audit = decide(entry, entry.claim, optimum)
+    if audit.verdict in WRONG:
+        say(f"  but the input's own claim is WRONG ({audit.verdict}): {audit.reason}")
+    elif entry.claim:
+        say("  the input's own claim agrees")
+
+
+def _check(proof: Any, matches: list[Entry]) -> None:
+    """The same numbers may stand in the input several times, each with a claim of its own."""
+    checker.subject(proof)
+    checker.require(bool(matches), "it is for another instance than any in the input")
+    value = checker.check(matches[0].profits, matches[0].weights, matches[0].capacity, proof)
+    for entry in matches:
+        _show(entry, Solution(value, tuple(checker.integers(proof["x"], "x")), value))
+
+
+@click.command("check-proof")
+@click.argument("source", metavar="INPUT")
+@click.argument("path", metavar="PROOF")
+@options.reading
+def command(source: str, path: str, reading: Reading) -> Status:
+    """Check a proof of optimality, without running any solver.
+
+    INPUT is a file, a folder, or - for standard input; the proof's instance is found in it by its
+    numbers. The exit status is 0 if the proof holds and 1 if it does not. It speaks of the proof
+    alone: a wrong claim in INPUT is pointed out, but `knapcheck audit` is what fails on it.
+    """
+    try:
+        text = checker.read(path)
+    except OSError as error:
+        raise InputError(f"{path}: {str(error.strerror).lower()}") from None
+    try:
+        digest = checker.subject(checker.parse(text))
+    except checker.Rejected:
+        digest = None  # This is reported below, once INPUT is known to be readable.
+    status, matches = Status.WELL, []
+    for entry in entries([source], reading):
+        if isinstance(entry, InputError):
+            complain(str(entry))
+            status = Status.BAD_INPUT
+        elif entry.digest == digest:
+            matches.append(entry)
+    if status == Status.BAD_INPUT and not matches:
+        return status
+    try:
+        _check(checker.parse(text), matches)
+    except checker.Rejected as error:
+        say(f"{path}: the proof does not hold: {error}")
+        return gravest({status, Status.WRONG})
+    return status
