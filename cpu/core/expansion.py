@@ -29,18 +29,24 @@ def outward_plan(n: int, split: int, reach: int) -> Array:
     return plan
 
 
-def expand(greedy: Greedy, search: Search, work: int) -> bool:
-    """Widen the core, then pair it. Return whether memory ran out.
+def expand(greedy: Greedy, search: Search, work: int, elsewhere: int = -1) -> bool:
+    """Widen the core and pair it. Return whether memory ran out.
 
-    If no state or no item is left, nothing reaches the target.
+    `elsewhere` bounds the selections for which `greedy`'s fee does not hold. Once no state or no
+    item is left, only one of those can be better than the best known.
     """
     plan = outward_plan(greedy.part.n, greedy.split, greedy.reach)
     core = States(greedy, plan, search, search.memory * 3 // 4)
-    core.grow(work)
-    if not len(core.table) or core.steps == greedy.part.n:
-        search.close()
-    if core.steps < len(plan) and not search.over():
-        pair(core, search, (work + 1) // 2)
+    for budget in (work // 8 + 1, work):
+        core.grow(budget)
+        complete = not len(core.table) or core.steps == greedy.part.n
+        # An early pairing pays only if bounds and dominance leave most states alive.
+        due = core.steps < len(plan) and (budget == work or 5 * len(core.table) > budget)
+        if complete or (due and not search.over() and pair(core, search, (budget + 1) // 2)):
+            search.cap(greedy.part, elsewhere)
+            break
+        if core.steps == len(plan) or core.full or search.over():
+            break
     return core.full
 
 
@@ -64,11 +70,11 @@ def _scattered(n: int, count: int) -> Array:
     return np.arange(count) * stride % n
 
 
-def pair(core: States, search: Search, work: int) -> None:
+def pair(core: States, search: Search, work: int) -> bool:
     """Meet in the middle: join the core's states with those of items from all over the rest.
 
     Two lists of k states try k² selections, which is what it takes to fill the knapsack exactly
-    when weights are large. If the second list takes in all the rest, the result is optimal.
+    when weights are large. Return whether the second list took in all the rest.
     """
     greedy, part = core.greedy, core.greedy.part
     low = int(core.plan[: core.steps, FLIP].min(initial=greedy.split))
@@ -82,5 +88,4 @@ def pair(core: States, search: Search, work: int) -> None:
     profit, inner_tag, outer_tag = best_pair(core.table, outer.table, part.capacity + greedy.load)
     if profit - greedy.profit >= search.target(part):
         search.offer(part, greedy.selection(core.flips(inner_tag) + outer.flips(outer_tag)))
-    if outer.steps == rest:
-        search.close()
+    return outer.steps == rest

@@ -18,7 +18,7 @@ class Settings:
     Work is counted in states visited.
     """
 
-    first_work: int = 2**14
+    first_work: int = 2**15
     """What each method may spend in the first round."""
     growth: int = 4
     """The factor by which work grows from one round to the next."""
@@ -32,7 +32,9 @@ class Settings:
     """The trail is rid of dead entries once it has this many."""
     batch: int = 2**18
     """The most items that are sorted in one call, which nothing can interrupt."""
-    sweep_from: int = 2**20
+    count_cost: int = 32
+    """The work, for each item, that finding the fees is taken to cost."""
+    sweep_from: int = 2**21
     """The work of the first round that has sweeps."""
     least_width: int = 64
     """A sweep that could afford fewer states than this for each item is not begun."""

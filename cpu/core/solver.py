@@ -46,12 +46,15 @@ def _by_count(part: Part, search: Search, work: int, reach: int) -> Part:
         return part
     sides = cardinality.sides(greedy, search)
     search.cap(part, max((side.bound() for side in sides), default=-1))
-    # A state may give way to one with another count, so this needs the other side to be empty.
-    if len(sides) == 1 and sides[0].fee and not search.over():
-        expand(Greedy.of(part, reach, sides[0].fee, sides[0].count), search, work)
+    for side in sorted(sides, key=Greedy.bound, reverse=True):
+        if side.fee and side.bound() >= search.target(part) and not search.over():
+            elsewhere = max((other.bound() for other in sides if other is not side), default=-1)
+            arranged = Greedy.of(part, reach, side.fee, side.count)
+            expand(arranged, search, work // len(sides) ** 2 + 1, elsewhere)
     if search.over():
         return part
-    fates = [Prices.of(side).fates(search.target(part)) for side in sides]
+    target = search.target(part)
+    fates = [Prices.of(side).fates(target) for side in sides if side.bound() >= target]
     return part.decided(np.where(fates[0] == fates[-1], fates[0], FREE))
 
 
@@ -74,11 +77,16 @@ def _by_sweeps(part: Part, search: Search, width: int) -> None:
 def _run(part: Part, search: Search) -> None:
     settings = search.settings
     work, reach = settings.first_work, settings.first_reach
+    counted = False
     if greedy := _survey(part, search, reach):
         expand(greedy, search, work)
     while not search.over():
         work, reach, value = work * settings.growth, min(16 * reach, part.n + 1), search.value
-        part = _by_dominance(_by_count(_by_price(part, search), search, work, reach), search)
+        part = _by_price(part, search)
+        # Finding the fees takes many passes over the items, so it is repeated only when cheap.
+        if not counted or work >= settings.count_cost * part.n:
+            part, counted = _by_count(part, search, work, reach), True
+        part = _by_dominance(part, search)
         # Bundles serve this one method only: the others count items or compare them.
         if search.over() or not (greedy := _survey(bundle(part, search), search, reach)):
             return

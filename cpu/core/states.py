@@ -165,9 +165,10 @@ class States:
         return self._trail.flips(tag, self._block.tolist())
 
     def grow(self, work: int) -> None:
-        """Follow the plan as far as `work` allows, and offer the best selection on the way."""
+        """Follow the plan until `work` is spent in all, and offer the best selection seen."""
         greedy, search, cells = self.greedy, self._search, self._cells
-        part, best, done = greedy.part, None, 0
+        part, best = greedy.part, None
+        done = before = int(cells[WORK])
         cells[TARGET] = target = search.target(part)
         ceiling, most = search.ceiling(part), self._most
         facts = (part.capacity, greedy.split, greedy.fee, greedy.load, greedy.net, ceiling, most)
@@ -188,6 +189,6 @@ class States:
                 cells[SLOT] = 0
             if len(self._buffers[1 - side]) < min(2 * count, self._most):
                 self._buffers[1 - side] = np.empty((min(8 * count, self._most), 4), np.int64)
-        search.nodes += done
+        search.nodes += done - before
         if best is not None:
             search.offer(part, greedy.selection(best))

@@ -75,6 +75,7 @@ def settings(rng):
         block=rng.choice([1, 3, 32]),
         tidy_from=rng.choice([1, 2**20]),
         batch=rng.choice([4, 2**18, 2**18]),
+        count_cost=rng.choice([0, 0, 32]),
         sweep_from=rng.choice([1, 1, 2**60]),
         least_width=1,
         scan=rng.choice([0, 1, 8]),

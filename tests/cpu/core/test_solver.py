@@ -114,6 +114,12 @@ def test_pisingers_families_take_few_states(kind):
     assert solution.nodes < 3 * 10**6
 
 
+def test_a_fee_finds_the_optimum_while_both_counts_are_still_possible():
+    solution = solved(generate("knapPI_5_10000_1000000_74"), Fuse(50_000))
+    assert solution.optimal
+    assert solution.nodes < 3 * 10**6
+
+
 def test_sweeps_decide_clusters_as_the_core_alone_does():
     for seed in range(3):
         instance = clusters(120, 10**9, 7, seed)

@@ -50,13 +50,30 @@ def test_so_does_a_core_with_a_fee_when_the_other_side_is_empty():
     assert 30 < sum(signs) < len(signs) - 30
 
 
+def test_a_core_with_a_fee_leaves_room_for_the_other_side():
+    outdone = 0
+    for part, rng in draws.parts(1000):
+        search = draws.search_for(part, 1, draws.settings(rng))
+        sides = cardinality.sides(Greedy.of(part), search)
+        if len(sides) == 2:
+            side, other = rng.sample(sides, 2)
+            arranged = Greedy.of(part, part.n + 1, side.fee, side.count)
+            expand(arranged, search, 10**6, other.bound())
+            best = part.value(draws.optimum(part))
+            assert search.value <= best <= search.bound
+            assert search.bound <= max(search.value, part.value(other.bound()))
+            outdone += search.value < best
+    assert outdone > 5
+
+
 def test_pairing_with_all_the_rest_is_exact_wherever_the_core_stopped():
     for part, rng in draws.parts(600):
         search = draws.search_for(part, draws.near_target(part, rng), draws.settings(rng))
         greedy = Greedy.of(part, part.n + 1)
         core = States(greedy, outward_plan(part.n, greedy.split, greedy.reach), search, 10**6)
         core.grow(rng.randint(1, 20))
-        pair(core, search, 10**6)
+        assert pair(core, search, 10**6)
+        search.close()
         assert_solved(part, search)
 
 
