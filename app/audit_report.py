@@ -1,9 +1,7 @@
 """An audit as it is shown: a line a verdict, a progress bar, and a closing summary."""
 
-import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 
 from knapcheck.output import complain, emit, say, vector
 from knapcheck.problem.errors import KnapcheckError
@@ -89,24 +87,3 @@ class AuditReport:
             say()
             for line in [*["Refuted:"] * bool(self._refuted), *self._refuted, self.tally()]:
                 say(line)
-
-
-@contextmanager
-def progress_bar(files: int) -> Iterator[Callable[[int, str], None]]:
-    """Yield a function that shows the files done and a tally. Off a terminal, it does nothing."""
-    if not sys.stderr.isatty():
-        yield lambda done, tally: None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    with Progress(
-        BarColumn(bar_width=20),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}", markup=False),
-        console=Console(stderr=True, soft_wrap=True),
-        transient=True,
-        redirect_stdout=sys.stdout.isatty(),  # or a pipe's lines would end up on the terminal
-    ) as progress:
-        task = progress.add_task("", total=files if files > 1 else None)
-        yield lambda done, tally: progress.update(task, completed=done, description=tally)

@@ -17,6 +17,7 @@ COMMANDS = (
     "solve",
     "check-proof",
     "generate",
+    "bench",
     "solvers",
 )
 INTERRUPTED = 130

@@ -1,7 +1,8 @@
 """Everything that the commands print goes through here, so that names from files stay text."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from knapcheck.verify.records import json_line
 
@@ -52,3 +53,24 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     with console.capture() as captured:
         console.print(grid)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+@contextmanager
+def progress_bar(total: int) -> Iterator[Callable[[int, str], None]]:
+    """Yield a function that shows how much is done, and a few words. Only a terminal has a bar."""
+    if not sys.stderr.isatty():
+        yield lambda done, words: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    with Progress(
+        BarColumn(bar_width=20),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True, soft_wrap=True),
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),  # or a pipe's lines would end up on the terminal
+    ) as progress:
+        task = progress.add_task("", total=total if total > 1 else None)
+        yield lambda done, words: progress.update(task, completed=done, description=words)

@@ -29,7 +29,7 @@ def stop() -> None:
         _child = None
 
 
-def _ask(instance: Instance, clock: Clock) -> dict[str, Any] | None:
+def _ask(instance: Instance, clock: Clock, extra: dict[str, str]) -> dict[str, Any] | None:
     global _child
     with _lock:
         if _child is None or not _child.usable:
@@ -43,11 +43,12 @@ def _ask(instance: Instance, clock: Clock) -> dict[str, Any] | None:
             "capacity": min(instance.capacity, instance.total_weight),
             "seconds": seconds if math.isfinite(seconds) else None,
         }
-        return _child.ask(request, seconds + GRACE_SECONDS)
+        return _child.ask(request | extra, seconds + GRACE_SECONDS)
 
 
-def solve(instance: Instance, clock: Clock) -> Solution:
-    reply = _ask(instance, clock)
+def solve(instance: Instance, clock: Clock, method: str | None = None) -> Solution:
+    """`method` names one of KnapsackSolver's instead. They are for timing, and not trusted."""
+    reply = _ask(instance, clock, {"method": method} if method else {})
     if reply is None or reply["status"] == "UNKNOWN":
         return Solution(0, (0,) * instance.n, instance.total_profit)
     if reply["status"] not in ("OPTIMAL", "FEASIBLE"):

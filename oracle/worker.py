@@ -1,4 +1,4 @@
-"""The process that runs CP-SAT: a request a line on standard input, a reply a line on output.
+"""The process that runs OR-Tools: a request a line on standard input, a reply a line on output.
 
 It is started by its path and imports nothing from knapcheck.
 """
@@ -10,10 +10,11 @@ import sys
 import threading
 from typing import Any
 
+from ortools.algorithms.python import knapsack_solver
 from ortools.sat.python import cp_model
 
 
-def answer(
+def cp_sat(
     profits: list[int], weights: list[int], capacity: int, seconds: float | None
 ) -> dict[str, Any]:
     model = cp_model.CpModel()
@@ -37,6 +38,18 @@ def answer(
     return reply
 
 
+def knapsack(
+    profits: list[int], weights: list[int], capacity: int, seconds: float | None, method: str
+) -> dict[str, Any]:
+    """One of KnapsackSolver's methods, with its reduction off. The caller keeps the time."""
+    solver = knapsack_solver.KnapsackSolver(getattr(knapsack_solver.SolverType, method), "")
+    solver.set_use_reduction(False)
+    solver.init(profits, [weights], [capacity])
+    value = solver.solve()
+    x = [int(solver.best_solution_contains(i)) for i in range(len(profits))]
+    return {"status": "OPTIMAL", "x": x, "bound": value}
+
+
 def serve() -> None:
     # Whatever OR-Tools prints goes to standard error, and cannot pass for a reply.
     replies = os.fdopen(os.dup(1), "w", buffering=1)
@@ -51,7 +64,9 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     print(json.dumps({"status": "READY"}), file=replies)
     while True:
-        print(json.dumps(answer(**json.loads(requests.get()))), file=replies)
+        request = json.loads(requests.get())
+        reply = knapsack(**request) if "method" in request else cp_sat(**request)
+        print(json.dumps(reply), file=replies)
 
 
 if __name__ == "__main__":

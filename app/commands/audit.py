@@ -8,8 +8,9 @@ from pathlib import Path
 
 import click
 
-from knapcheck.audit_report import AuditReport, progress_bar
+from knapcheck.audit_report import AuditReport
 from knapcheck.commands import options
+from knapcheck.output import progress_bar
 from knapcheck.problem.claim import Claim, Entry
 from knapcheck.problem.errors import InputError, KnapcheckError
 from knapcheck.problem.formats.answers import answer, claimed
@@ -80,6 +81,12 @@ def _pool(jobs: int, scheduler: str | None) -> Pool:
     type=click.Path(dir_okay=False, path_type=Path),
     help="Append each verdict to this file, and go on from what it holds.",
 )
+@click.option(
+    "--proofs",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Write a proof of each optimum here, for check-proof.",
+)
 @click.option("--cross-check", is_flag=True, help="Have an independent solver repeat each verdict.")
 @options.solver
 @options.as_json
@@ -94,6 +101,7 @@ def command(
     jobs: int,
     scheduler: str | None,
     results: Path | None,
+    proofs: Path | None,
     cross_check: bool,
     solver: str,
     as_json: bool,
@@ -122,7 +130,9 @@ def command(
     found = stream()
     if told:
         found = iter([_told(found, value, None if x is None else _load(x, reading))])
-    settings = Settings(solver=solver, time_limit=time_limit, cross_check=cross_check)
+    settings = Settings(
+        solver=solver, time_limit=time_limit, cross_check=cross_check, proofs=proofs
+    )
     with ExitStack() as stack:
         stack.callback(report.close)
         store = stack.enter_context(closing(Results(results))) if results else None

@@ -19,7 +19,7 @@ from knapcheck.problem.formats.recognition import parse
 
 _ABOUT = re.compile(r"(readme|licen[cs]e|copying|citation|changelog|makefile)(\W.*)?", re.I)
 _OTHER = re.compile(r".*\.(md|rst|html?|pdf|png|jpe?g|svg|pyc?|ipynb|sh|c|cc|cpp|cu|h|java)", re.I)
-_OUR_OUTPUT = re.compile(r'\s*\{\s*"(knapcheck_results|knapcheck_proof|instance)"')
+_OUR_OUTPUT = re.compile(r'\s*\{\s*"(knapcheck_\w+|instance|format": "knapcheck-\w+)"')
 
 Claimant = Callable[[Entry, Path | None], Entry | None]
 """Gives an entry a claim from elsewhere, or returns None. The path is its file, if it is alone."""

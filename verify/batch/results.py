@@ -12,6 +12,7 @@ from pathlib import Path
 from knapcheck.problem.claim import Entry
 from knapcheck.problem.errors import InputError
 from knapcheck.verify.audit import plainly
+from knapcheck.verify.batch.proof_files import proof_path
 from knapcheck.verify.batch.task import Finding, Settings
 from knapcheck.verify.records import Record, json_line
 from knapcheck.verify.verdict import Verdict
@@ -19,7 +20,7 @@ from knapcheck.verify.verdict import Verdict
 VERSION = 1
 _MARK = "knapcheck_results"
 _OPENING = f'{{"{_MARK}": '.encode()
-_OWN = (_MARK, "key", "time_limit", "proof_tried")
+_OWN = (_MARK, "key", "time_limit")
 _NEEDED = {*_OWN, "verdict", "claimed", "value", "bound", "x", "seconds", "reason"}
 
 
@@ -131,15 +132,19 @@ class Results:
         second = stored.get("cross_check")
         if settings.cross_check and (second is None or (second == "undecided" and more_time)):
             return None
-        if settings.prove and "proof" not in stored and (more_time or not stored["proof_tried"]):
-            return None
+        if settings.proofs is not None:
+            if (path := proof_path(settings.proofs, entry)).is_file():
+                stored.pop("no_proof", None)
+                stored["proof"] = str(path)
+            elif "no_proof" not in stored or more_time:
+                return None
         record = {key: value for key, value in stored.items() if key not in _OWN}
         return record | {"instance": entry.name, "seconds": float(stored["seconds"])}
 
     def add(self, entry: Entry, settings: Settings, finding: Finding) -> None:
         limit = _seconds(settings.time_limit) if finding.complete else 0
         key = key_of(entry)
-        own = (VERSION, key, None if math.isinf(limit) else limit, settings.prove)
+        own = (VERSION, key, None if math.isinf(limit) else limit)
         line = json_line(dict(zip(_OWN, own, strict=True)) | finding.record)
         self._offsets[key] = self._file.seek(0, os.SEEK_END)
         self._file.write(line.encode() + b"\n")

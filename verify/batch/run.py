@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from knapcheck.problem.claim import Entry
 from knapcheck.problem.errors import KnapcheckError
+from knapcheck.verify.batch.proof_files import write_proof
 from knapcheck.verify.batch.results import Results
 from knapcheck.verify.batch.task import Finding, Pool, Settings
 from knapcheck.verify.records import Record
@@ -47,6 +48,8 @@ def run(
     results: Results | None = None,
 ) -> None:
     """Report on every entry, in the order of the input whatever the order of finishing."""
+    if settings.proofs is not None:
+        settings.proofs.mkdir(parents=True, exist_ok=True)
     order = _InOrder(report)
     running: dict[int, Entry] = {}
 
@@ -66,6 +69,8 @@ def run(
             if not isinstance(outcome, Finding):
                 order.put(ticket, outcome)
                 continue
+            if settings.proofs is not None and outcome.proof is not None:
+                outcome.record["proof"] = str(write_proof(settings.proofs, entry, outcome.proof))
             # A twin of this entry may have finished in the meantime.
             if results and not results.find(entry, settings):
                 results.add(entry, settings, outcome)

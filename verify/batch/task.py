@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from knapcheck.problem.claim import Entry
 from knapcheck.problem.errors import KnapcheckError, SolverError
@@ -9,6 +10,7 @@ from knapcheck.problem.model import Solution
 from knapcheck.verify.audit import decide
 from knapcheck.verify.cross_check import cross_check
 from knapcheck.verify.hints import hint
+from knapcheck.verify.proofs.prover import prove
 from knapcheck.verify.records import Record
 from knapcheck.verify.solving import solve
 from knapcheck.verify.verdict import WRONG
@@ -21,7 +23,8 @@ class Settings:
     solver: str = "auto"
     time_limit: float | None = None
     cross_check: bool = False
-    prove: bool = False
+    proofs: Path | None = None
+    """The folder for proofs. Only the process that reports writes to it."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,13 @@ def _examine(entry: Entry, settings: Settings) -> Finding:
         limit = HINT_SECONDS if settings.time_limit is None else settings.time_limit
         if words := hint(entry, min(limit, HINT_SECONDS + 2 * solution.seconds)):
             record["hint"] = words
-    return Finding(record)
+    proof = None
+    if settings.proofs is not None:
+        if record["value"] != record["bound"]:
+            record["no_proof"] = "the optimum is not known"
+        elif (proof := prove(entry, record["x"], settings.time_limit)) is None:
+            record["no_proof"] = "none was found within the time limit and the checker's work limit"
+    return Finding(record, proof)
 
 
 def examine(entry: Entry, settings: Settings) -> Outcome:

@@ -1,0 +1,1 @@
+"""The paper's experiment: `plan` it, `measure` it into `rows`, and draw `tables` and a `report`."""

@@ -1,0 +1,123 @@
+"""knapcheck bench"""
+
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from knapcheck.bench import rows
+from knapcheck.bench.compare import compare
+from knapcheck.bench.measure import measure
+from knapcheck.bench.plan import FULL, PARTS, PEERS, QUICK, Effort, Series, plan
+from knapcheck.bench.report import html, require_plots
+from knapcheck.bench.tables import Table, description, tables
+from knapcheck.commands import options
+from knapcheck.output import complain, progress_bar, say, table
+from knapcheck.problem.errors import OutOfRangeError, UnavailableError
+from knapcheck.verify.registry import SOLVERS
+from knapcheck.verify.verdict import Status
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def _run(planned: list[Series], effort: Effort, out: Path) -> rows.Run:
+    if not planned:
+        raise click.UsageError("These solvers have nothing to do in these parts.")
+    if out.exists():
+        raise click.UsageError(f"{out} exists already: give --out a new file.")
+    run, skipped = rows.Run(rows.about(effort), []), set()
+    with out.open("x", buffering=1) as file, progress_bar(len(planned)) as show:
+        complain(f"measuring {len(planned)} series into {out}")
+        file.write(rows.line(run.about))
+        for done, series in enumerate(planned):
+            show(done, f"{series.part}: {series.solver} on {series.kind}, n = {series.items}")
+            try:
+                for row in measure(series, effort):
+                    run.rows.append(row)
+                    file.write(rows.line(row))
+            except (OutOfRangeError, UnavailableError) as error:
+                if series.solver not in skipped:
+                    complain(f"{series.solver} is skipped: {error}")
+                skipped.add(series.solver)
+    return run
+
+
+def _print(run: rows.Run, shown: list[Table]) -> None:
+    for line in description(run):
+        say(line)
+    for each in shown:
+        say()
+        say(each.title)
+        if each.rows:
+            table(each.header, each.rows)
+        if each.note:
+            say(each.note)
+
+
+@click.command("bench")
+@click.option(
+    "--quick", is_flag=True, help="About a minute, in place of about a quarter of an hour."
+)
+@click.option("--out", type=FILE, help="Save the raw rows here.  [default: bench-DATE-TIME.jsonl]")
+@click.option("--report", type=FILE, help="Write an HTML report with plots.")
+@click.option("--compare", "earlier", type=FILE, help="Fail on a slowdown against these rows.")
+@click.option(
+    "--threshold",
+    type=click.IntRange(0),
+    metavar="PERCENT",
+    default=25,
+    help="The slowdown that --compare allows.  [default: 25]",
+)
+@click.option("--from", "saved", type=FILE, help="Use saved rows, and measure nothing.")
+@click.option(
+    "--solver",
+    "solvers",
+    type=click.Choice([*SOLVERS, *PEERS]),
+    metavar="NAME",
+    multiple=True,
+    help="Only this solver; may be repeated.",
+)
+@click.option("--part", "parts", type=click.Choice(PARTS), multiple=True, help="Only this part.")
+@click.option("--items", type=click.IntRange(2, 40), metavar="N", help="In place of 31.")
+@click.option("--repeats", type=click.IntRange(1), metavar="N", help="In place of 3.")
+@click.option("--time-limit", type=options.Seconds(), help="In place of 30, or 0.5 with --quick.")
+def command(
+    quick: bool,
+    out: Path | None,
+    report: Path | None,
+    earlier: Path | None,
+    threshold: int,
+    saved: Path | None,
+    solvers: tuple[str, ...],
+    parts: tuple[str, ...],
+    **changes: Any,
+) -> Status:
+    """Repeat the paper's experiment on this machine.
+
+    The status is 1 for a wrong answer or a slowdown, and otherwise 3 if a solver ran out of time,
+    as the paper's brute-force kernel does without a GPU.
+    """
+    changes = {key: value for key, value in changes.items() if value is not None}
+    if saved and (quick or out or solvers or parts or changes):
+        raise click.UsageError("--from goes only with --report, --compare and --threshold.")
+    baseline = rows.read(earlier) if earlier else None
+    if report:  # what can go wrong with it should do so before the long wait
+        require_plots()
+        if report.resolve() in [path.resolve() for path in (out, earlier, saved) if path]:
+            raise click.UsageError("The report would overwrite a file of rows.")
+        report.parent.mkdir(parents=True, exist_ok=True)
+    effort = replace(QUICK if quick else FULL, **changes)
+    out = out or Path(time.strftime("bench-%Y%m%d-%H%M%S.jsonl"))
+    run = rows.read(saved) if saved else _run(plan(effort, solvers, parts), effort, out)
+    if not run.rows:
+        raise click.UsageError("No solver was measured.")
+    comparison = compare(baseline, run, threshold / 100) if baseline else None
+    shown = [*tables(run), *([comparison.table] if comparison else [])]
+    _print(run, shown)
+    if report:
+        report.write_text(html(run, shown), encoding="utf-8")
+    if run.wrong or (comparison and comparison.slower):
+        return Status.WRONG
+    return Status.UNKNOWN if any(row.verdict == "timeout" for row in run.rows) else Status.WELL

@@ -1,0 +1,21 @@
+"""Where an audit's proofs go."""
+
+import os
+import re
+from pathlib import Path
+
+from knapcheck.problem.claim import Entry
+
+
+def proof_path(folder: Path, entry: Entry) -> Path:
+    """The name comes from a user's file, so only harmless characters of it are kept."""
+    stem = re.sub(r"[^A-Za-z0-9_.-]+", "_", entry.name)[-100:].strip("._-") or "instance"
+    return folder / f"{stem}.{entry.digest[:16]}.proof"
+
+
+def write_proof(folder: Path, entry: Entry, text: str) -> Path:
+    """A kill leaves the whole proof or none of it."""
+    path = proof_path(folder, entry)
+    partial = folder / f".{os.getpid()}.partial"
+    partial.write_text(text, encoding="ascii")
+    return partial.replace(path)
