@@ -19,6 +19,7 @@ COMMANDS = (
     "generate",
     "bench",
     "solvers",
+    "test",
 )
 INTERRUPTED = 130
 

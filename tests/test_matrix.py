@@ -1,15 +1,16 @@
 """The gate: every solver on every case within its reach."""
 
-import json
 import os
 import shlex
 
 import pytest
 
-from knapcheck import OutOfRangeError
-from knapcheck.verify.judge import judge
+from knapcheck import OutOfRangeError, UnavailableError
 from knapcheck.verify.matrix import cases, tier
 from knapcheck.verify.registry import SOLVERS
+from knapcheck.verify.testing.calling import solver_asker
+from knapcheck.verify.testing.checking import assert_confirmed
+from knapcheck.verify.testing.outcomes import rule
 
 PATIENCE = 600
 """Seconds. No case comes near it; it turns a solver that never ends into a failure."""
@@ -29,36 +30,22 @@ def pairs(*tiers):
     ]
 
 
-def report(solver, case, problem, expected=None, got=None):
-    instance = case.instance
-    numbers = {key: getattr(instance, key) for key in ("profits", "weights", "capacity")}
+def repeat(solver, case):
     test = f"tests/test_matrix.py::test_answer[{solver.name}-{case.name}]"
     command = shlex.join(["pytest", *["-m", "slow"] * (tier(solver, case) == "slow"), test])
     if solver.name.startswith("gpu.") and "KNAPCHECK_GPU" in os.environ:
         command = f"KNAPCHECK_GPU={os.environ['KNAPCHECK_GPU']} {command}"
-    lines = [f"{solver.name} on {case.name}: {problem}", f"instance  {json.dumps(numbers)}"]
-    if expected:
-        lines.append(f"expected  value {expected.value}, x {expected.x} ({expected.source})")
-    if got:
-        lines.append(f"got       value {got.value}, x {got.x}, bound {got.bound}")
-    return "\n".join([*lines, f"repeat    {command}"])
+    return command
 
 
 def check(solver, case):
-    expected = got = None
+    expected = case.expected(without=solver.name)
     try:
-        expected = case.expected(without=solver.name)
-        got = solver.run(case.instance, PATIENCE)
-        ruling = judge(
-            case.instance, expected, got.value, got.x, smallest_mask=solver.smallest_mask
-        )
-    except Exception as error:
-        raise AssertionError(report(solver, case, repr(error), expected, got)) from error
-    if not got.optimal:
-        pytest.fail(report(solver, case, "timeout: nothing was proven", expected, got), False)
-    if ruling.verdict != "confirmed":
-        problem = f"{ruling.verdict}: {ruling.reason}"
-        pytest.fail(report(solver, case, problem, expected, got), pytrace=False)
+        reply = solver_asker(solver)(case.instance, PATIENCE)
+    except UnavailableError as error:
+        pytest.skip(str(error))
+    outcome = rule(case.instance, expected, reply, solver.smallest_mask)
+    assert_confirmed(outcome, solver.name, repeat(solver, case))
 
 
 @pytest.mark.parametrize(("solver", "case"), pairs("gate", "slow"))

@@ -12,7 +12,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from knapcheck.problem.errors import InputError
-from knapcheck.problem.families import edges, paper, planted, widths
+from knapcheck.problem.families import edges, paper, planted, traps, widths
 from knapcheck.problem.families.pisinger import pisinger
 from knapcheck.problem.families.stream import Stream
 from knapcheck.problem.integers import brief
@@ -50,6 +50,18 @@ _FUNCTIONS: list[Callable[..., Instance]] = [
     widths.near_ties,
     widths.overweight_by_one,
     widths.huge_capacity,
+    traps.assorted,
+    traps.mixed_signs,
+    traps.capped,
+    traps.top_profits,
+    traps.top_weights,
+    traps.far_from_break,
+    traps.hidden_sum,
+    traps.close_ratios,
+    traps.same_margin,
+    traps.close_profits,
+    traps.mixed_sizes,
+    traps.just_past,
 ]
 FAMILIES = {function.__name__.replace("_", "-"): function for function in _FUNCTIONS}
 

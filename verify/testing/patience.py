@@ -1,0 +1,69 @@
+"""When to stop waiting for a solver that hangs or dies on case after case."""
+
+from dataclasses import dataclass, field
+
+from knapcheck.problem.model import Instance
+from knapcheck.verify.testing.traits import FEW_ITEMS, oddities
+
+
+def _likeness(instance: Instance) -> frozenset[str]:
+    n, bits = instance.n, (16, 20, 24, 31, 53, 63)
+    return oddities(instance).union(
+        [f"{n} items"] * (n <= FEW_ITEMS),
+        (f"{least} items or more" for least in (3, 6, 13, 20, 24, 31, 34, 63, 66) if n >= least),
+        (f"a capacity from 2^{b}" for b in bits if instance.capacity >> b),
+        (f"profits from 2^{b}" for b in bits if instance.total_profit >> b),
+    )
+
+
+@dataclass(frozen=True)
+class _Streak:
+    """Cases in a row that brought no answer, the seconds lost on them, and what they share."""
+
+    cases: int = 0
+    seconds: float = 0.0
+    shared: frozenset[str] | None = None
+
+    def longer(self, seconds: float, likeness: frozenset[str]) -> "_Streak":
+        shared = likeness if self.shared is None else self.shared & likeness
+        return _Streak(self.cases + 1, self.seconds + seconds, shared)
+
+
+@dataclass
+class Patience:
+    """Cases like those that keep costing time are skipped first, so that the others still run."""
+
+    time_limit: float
+    _lost: float = 0.0
+    _all: _Streak = field(default_factory=_Streak)
+    _streaks: dict[str, _Streak] = field(default_factory=dict)
+    _hopeless: set[frozenset[str]] = field(default_factory=set)
+    _untried: set[int] = field(default_factory=lambda: {31, 32, 33, 65})
+    """Sizes at which a solver may abort or wrap at once, however slow it was just below them."""
+
+    def excuse(self, instance: Instance) -> str | None:
+        """Why `instance` is not worth trying, if it is not."""
+        silent = self._all.cases >= 10 and self._all.seconds >= 10
+        if silent or self._lost >= max(60, 20 * self.time_limit):
+            return "given up: too much time was lost on cases that brought no answer"
+        if instance.n in self._untried:
+            return None
+        if self._hopeless and any(map(_likeness(instance).issuperset, self._hopeless)):
+            return "given up: three or more cases like it in a row brought no answer"
+        return None
+
+    def note(self, instance: Instance, lost: float | None) -> None:
+        """Record the seconds lost on a case, or None if it was answered."""
+        likeness = _likeness(instance)
+        self._untried.discard(instance.n)
+        if lost is None:
+            self._hopeless = {shared for shared in self._hopeless if not shared <= likeness}
+            self._all = _Streak()
+            self._streaks = {k: s for k, s in self._streaks.items() if k not in likeness}
+            return
+        self._lost += lost
+        self._all = self._all.longer(lost, likeness)
+        for key in likeness:
+            streak = self._streaks[key] = self._streaks.get(key, _Streak()).longer(lost, likeness)
+            if streak.cases >= 3 and streak.seconds >= 3 and streak.shared:
+                self._hopeless.add(streak.shared)

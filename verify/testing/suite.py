@@ -1,0 +1,173 @@
+"""The cases on which somebody's solver is tested, small to large.
+
+The default set must stay easy for every honest method: few cases from 13 to 23 items, where a
+brute force is slow; bounds that prune beyond them; small capacities wherever there are many
+items, for a table; and at most 300 items, for a recursion.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from itertools import product
+
+from knapcheck.problem.errors import InputError
+from knapcheck.problem.families import generate, name_of
+from knapcheck.problem.integers import brief, whole
+from knapcheck.problem.limits import Limits
+from knapcheck.problem.model import Instance
+from knapcheck.verify import matrix
+from knapcheck.verify.judge import Expected
+from knapcheck.verify.matrix import Case
+from knapcheck.verify.solving import solve
+from knapcheck.verify.testing.traits import magnitude
+
+WIDTHS = (7, 8, 15, 16, *matrix.WIDTHS, 64, 128)
+MANY = (24, 25, 30, 31, 32, 33, 40, 63, 64, 65, 101, 129, 257, 300)
+_PROOF_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Trial(Case):
+    """A case, with what its solver's author has declared."""
+
+    limits: Limits = Limits()  # noqa: RUF009 (it is frozen)
+    expected_failure: str | None = None
+    """The reason why the solver is expected to be wrong here."""
+
+    @property
+    def left_out(self) -> str | None:
+        """Why the declared limits leave this case out, if they do."""
+        breach = self.limits.breach(self.instance)
+        return f"outside the limits: {breach[0]}" if breach else None
+
+    def __repr__(self) -> str:
+        return f"<case {self.name}>"
+
+
+def _grid(
+    seed: int, families: str, times: int = 1, prunable: bool = True, **values: Iterable[int]
+) -> Iterator[Case]:
+    """Each family with each combination of the parameters, `times` over."""
+    seeds = range(1000 * seed + 1, 1000 * seed + times + 1)
+    for family, chosen in product(families.split(), product(*values.values(), seeds)):
+        name = name_of(family, **dict(zip((*values, "s"), chosen, strict=True)))
+        yield Case(generate(name), prunable=prunable)
+
+
+def _shapes(seed: int) -> Iterator[Case]:
+    yield from (Case(generate(f"no-items-c{c}"), prunable=True) for c in (0, 10))
+    yield from (case for case in matrix.finkelstein_cases() if case.instance.n <= 12)
+    yield from matrix.wrong_answer_cases()
+    edges = """zero-capacity zero-weights zero-profits negative-profits only-losses nothing-fits
+        all-fit all-but-one-fit exact-fit duplicates equal-ratios greedy-trap last-item-matters"""
+    yield from _grid(seed, edges, n=(1, 2, 3, 5, 8, 11))
+    yield from _grid(seed, "tiny-numbers", 5, n=(1, 2, 3, 4, 6, 9))
+    yield from _grid(seed, "mixed-signs", 2, n=(2, 4, 7, 10), v=(3, 30))
+    yield from _grid(seed, "assorted", 2, n=(1, 2), v=(2, 9))
+    yield from _grid(seed, "assorted", 6, n=range(3, 13), v=(4, 12, 60))
+    paper = "uncorrelated weakly-correlated strongly-correlated"
+    yield from _grid(seed, paper, n=(6, 12), v=(100, 1000, 10_000), c=(1, 2))
+
+
+def _widths(seed: int) -> Iterator[Case]:
+    sums = """sum-below sum-at profit-sum-above weight-sum-above large-coefficients
+        overweight-by-one huge-capacity"""
+    yield from _grid(seed, sums, n=(5,), b=WIDTHS)
+    yield from _grid(seed, "profit-sum-above weight-sum-above", n=(3, 9), b=matrix.WIDTHS)
+    yield from _grid(seed, "just-past", n=(2,), b=WIDTHS, k=(1, 2, 3))
+    yield from _grid(seed, "product-below", n=(6,), b=(31, 63))
+    yield from _grid(seed, "product-above", 3, n=(5, 10), b=(31, 32, 53, 63, 64, 128))
+    yield from _grid(seed, "mixed-sizes close-profits", n=(4, 9), b=(12, 20, 25, 33, 45, 54, 65))
+    yield from _grid(seed, "close-profits", 5, n=(5, 10), b=(55, 62))
+    yield from _grid(seed, "close-ratios", 4, n=(6, 10), b=(14, 25, 31, 54, 57, 70))
+    # Rounding inside a bound or a presolve loses the optimum on a few instances in a hundred.
+    yield from _grid(seed, "near-ties", 4, n=(4, 7, 10), b=(12, 20, 24, 40, 55, 64))
+    yield from _grid(seed, "near-ties", 8, n=(8, 11), b=(20, 31))
+    yield from _grid(seed, "same-margin", 12, n=(8, 11), b=(27, 31))
+    yield from _grid(seed, "large-coefficients", 25, n=(9, 10), b=(33,))
+
+
+def _sizes(seed: int) -> Iterator[Case]:
+    yield from _grid(seed, "capped", n=(13, 14, 15, 16, 17, 21, *MANY), v=(100,))
+    yield from _grid(seed, "hidden-sum", prunable=False, n=(14, 16, 18), b=(17,))
+    yield from _grid(seed, "far-from-break", n=(13, 24, 33, 65, 129))
+    yield from _grid(seed, "uncorrelated weakly-correlated", n=MANY[:-3], v=(100,))
+    yield from _grid(seed, "uncorrelated weakly-correlated", n=(31,), c=(1, 2))
+    yield from _grid(seed, "strongly-correlated", n=(24, 28, 31), c=(1, 2))
+    yield from _grid(seed, "last-item-matters all-fit", n=(32, 33, 64, 65, 129))
+    yield from _grid(seed, "zero-weights negative-profits nothing-fits", n=(33, 65))
+    yield from _grid(seed, "large-coefficients", n=(24, 33), b=(28, 50, 60))
+    for n in (25, 31, 32, 33, 63, 64, 65):
+        for mask in (2 ** (n - 1), 2 ** (n - 1) + 1, 2**n - 2):
+            yield matrix.planted_case(n, mask, 1000 * seed + 1)
+
+
+def _fitted(seed: int, limits: Limits) -> Iterator[Case]:
+    """Cases that touch the declared limits, and that stand in for those which they leave out."""
+    most = MANY[-1] if limits.max_items is None else limits.max_items
+    top = limits.max_coefficient
+    if top is not None and top <= 10**100:
+        sizes = [n for n in (1, 2, 3, 6, 12) if n <= most]
+        yield from _grid(seed, "top-profits top-weights", n=sizes, v=(top,))
+        yield from _grid(seed, "top-profits", n=[n for n in (33,) if n <= most], v=(top,))
+        small = [n for n in range(3, 13) if n <= most]
+        yield from _grid(seed, "capped", 12 if top < 1000 else 1, n=small, v=(top,))
+        if top < 100:
+            yield from _grid(seed, "capped", prunable=False, n=MANY, v=(top,))
+    if limits.total_bits is not None and 4 <= limits.total_bits <= 3000:
+        yield from _grid(seed, "sum-below", n=(2, 5, 9), b=(limits.total_bits,))
+    if limits.max_items and most <= MANY[-1]:
+        yield from _grid(seed, "capped", n=(most,), v=(min(top or 100, 100),))
+
+
+def _hard(seed: int) -> Iterator[Case]:
+    yield from matrix.cases()
+    yield from _grid(seed, "strongly-correlated", prunable=False, n=(50, 65, 100), v=(100,))
+    yield from _grid(seed, "equal-ratios duplicates greedy-trap", prunable=False, n=(33, 65))
+    yield from _grid(seed, "hidden-sum", prunable=False, n=(20, 22), b=(40,))
+    yield from _grid(seed, "near-ties", prunable=False, n=(20, 33), b=(31, 55))
+    yield from _grid(seed, "capped", n=(1001, 1025), v=(1000,))
+
+
+@lru_cache(maxsize=8)
+def _trials(limits: Limits, seed: int, hard: bool) -> tuple[Trial, ...]:
+    groups = [_shapes(seed), _widths(seed), _sizes(seed), _fitted(seed, limits)]
+    named = {case.name: case for group in groups + [_hard(seed)] * hard for case in group}
+    ordered = sorted(named.values(), key=lambda case: (case.instance.n, magnitude(case.instance)))
+    return tuple(Trial(case.instance, case.known, case.prunable, limits) for case in ordered)
+
+
+def trials(limits: Limits, seed: int = 0, hard: bool = False) -> tuple[Trial, ...]:
+    """Every case, those that `limits` leave out included."""
+    if not 0 <= whole(seed, "the seed") < 10**100:
+        raise InputError(f"the seed must be from 0 to 10^100, not {brief(seed)}")
+    return _trials(limits, int(seed), bool(hard))
+
+
+def trial_of(instance: Instance, limits: Limits, without: str = "") -> Trial:
+    """A case from a user's instance. `without` names a solver that must have no say."""
+    known = None
+    if instance.n > 24 and not limits.breach(instance):  # the judge's own method may never end
+        name = "reference.dp" if without in ("reference.core", "auto") else "reference.core"
+        solution = solve(instance, name, _PROOF_SECONDS)
+        if not solution.optimal:
+            raise InputError(f"{instance.name} is too hard to test with: {name} cannot solve it")
+        known = Expected(solution.value, source=name)
+    return Trial(instance, known, prunable=True, limits=limits)
+
+
+def expecting(cases: Iterable[Trial], failures: Mapping[str, str]) -> list[Trial]:
+    """Mark the cases whose names match a pattern with that pattern's reason."""
+    marked = list(cases)
+    for pattern, reason in failures.items():
+        if not isinstance(reason, str) or not reason.strip():
+            raise InputError(f"the expected failure {brief(pattern)} needs a reason")
+        places = [
+            i for i, c in enumerate(marked) if fnmatchcase(c.name, pattern) and not c.left_out
+        ]
+        if not places:
+            raise InputError(f"the expected failure {brief(pattern)} matches no case that is run")
+        for i in places:
+            marked[i] = replace(marked[i], expected_failure=reason)
+    return marked
