@@ -3,7 +3,7 @@
 import numpy as np
 
 from knapcheck.gpu.backend import Backend, current
-from knapcheck.gpu.items import SortedItems, padded
+from knapcheck.gpu.items import SortedItems, grouped
 from knapcheck.gpu.kernels import paper
 from knapcheck.gpu.kernels.common import MAX_ITEMS
 from knapcheck.gpu.launcher import sweep
@@ -21,7 +21,7 @@ def solve(
     items = SortedItems.of(instance)
     k = min(items.n // 2, DEFAULT_SPLIT) if split is None else items.split(split)
     backend = backend or current(clock)
-    profits, weights = padded(items.profits, MAX_ITEMS), padded(items.weights, MAX_ITEMS)
+    profits, weights = grouped(items.profits, MAX_ITEMS), grouped(items.weights, MAX_ITEMS)
     nodes = backend.upload(np.zeros(1, np.int64))
     winner = sweep(
         backend,

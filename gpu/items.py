@@ -18,13 +18,9 @@ BRUTE_FORCE = Limits(max_items=MAX_BITS, total_bits=63)
 HYBRID = Limits(max_items=MAX_ITEMS, total_bits=63)
 
 
-def padded(numbers: Sequence[int], width: int) -> tuple[int, ...]:
-    """The length of a tuple is part of its type, so a few widths mean few compilations."""
-    return (*numbers, *[0] * (width - len(numbers)))
-
-
 def grouped(numbers: Sequence[int], width: int) -> Groups:
-    each = iter(padded(numbers, width))
+    """Pad with zeros: a tuple's length is part of its type, and each type is a compilation."""
+    each = iter([*numbers, *[0] * (width - len(numbers))])
     return tuple(zip(each, each, each, each, strict=True))
 
 

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import tempfile
+import warnings
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any, TypeVar, cast
 from unittest.mock import patch
 
 from knapcheck.gpu.backend import require_extra
-from knapcheck.problem.errors import SolverError, UnavailableError
+from knapcheck.problem.errors import InputError, SolverError, UnavailableError
 
 require_extra()
 
@@ -46,7 +47,10 @@ def require_compiler() -> None:
 def types_of(kernel: Any, arguments: Sequence[Any]) -> tuple[Any, ...]:
     """The types for which numba would compile this launch."""
     require_compiler()
-    return tuple(map(kernel.typeof_pyval, arguments))
+    try:
+        return tuple(map(kernel.typeof_pyval, arguments))
+    except ValueError as error:
+        raise InputError(f"numba cannot pass an argument: {error}") from None
 
 
 @lru_cache(maxsize=256)
@@ -58,7 +62,12 @@ def compile_ptx(kernel: Any, types: tuple[Any, ...], capability: tuple[int, int]
     options = {key: kernel.targetoptions.get(key) for key in ("fastmath", "opt", "launch_bounds")}
     # To compile a device function, numba asks the driver for the compute capability.
     device = SimpleNamespace(compute_capability=capability)
-    with global_compiler_lock, patch("numba.cuda.dispatcher.get_current_device", lambda: device):
+    with (
+        global_compiler_lock,
+        patch("numba.cuda.dispatcher.get_current_device", lambda: device),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Could not find source")  # it is we who ask for lines
         ptx, _ = cuda.compile_ptx(
             kernel.py_func, types, cc=capability, debug=False, lineinfo=True, **options
         )

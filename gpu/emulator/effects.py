@@ -339,6 +339,8 @@ def trap(e: Emitter) -> None:
 
 @row(r"call(?:\.uni)?")
 def call(e: Emitter, *operands: str) -> None:
-    """The callee's copy comes next. The one call that has none is a failed assertion."""
-    if e.step.callee is None:
+    """The callee's copy comes next."""
+    if "__assertfail" in operands:
         trap(e)
+    elif e.step.callee is None:
+        e.refuse_if_reached("only a direct call to a function in the same PTX is emulated")

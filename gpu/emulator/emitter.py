@@ -40,6 +40,7 @@ class Emitter:
         self.thread = Value(self.code, "u64", "%t")
         self.sizes: dict[int, int] = {}
         """For each step that reaches memory, the bytes that it reaches."""
+        self.refusals: dict[int, str] = {}
         self.unit = 16
         """The smallest access that may be to shared memory."""
         self.lockstep = False
@@ -50,6 +51,11 @@ class Emitter:
 
     def refuse(self, reason: str) -> NoReturn:
         raise self.step.instruction.refusal(reason)
+
+    def refuse_if_reached(self, reason: str) -> None:
+        """For what compilers put on paths that seldom run: numba's 2**i has a floating pow."""
+        self.refusals[self.index] = reason
+        self.require(self.code.constant("pred", 0), Fault.REFUSED)
 
     # Control flow
 

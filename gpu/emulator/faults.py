@@ -7,7 +7,7 @@ from knapcheck.gpu.emulator.frame import EXITED, GLOBAL_SHIFT, Fault
 from knapcheck.gpu.emulator.memory import Extent
 from knapcheck.gpu.emulator.regions import Compiled
 from knapcheck.gpu.emulator.syntax import Program
-from knapcheck.gpu.errors import Index, KernelError
+from knapcheck.gpu.errors import Index, KernelError, PtxError
 
 
 def _verb(code: Compiled, step: int) -> str:
@@ -35,7 +35,7 @@ def _bad_access(
 
 def explain(
     program: Program, code: Compiled, extents: Sequence[Extent], frame: Any, limit: float | None
-) -> KernelError:
+) -> KernelError | PtxError:
     def index(t: int) -> Index:
         x, y, z = frame["tid"][:, t].tolist()
         return x, y, z
@@ -56,6 +56,8 @@ def explain(
     # What follows a read of unwritten memory is its effect, unless it shows the read to be a race.
     if frame["unwritten"][2] and fault != Fault.RACE:
         fault, (t, step, detail) = Fault.UNWRITTEN, frame["unwritten"].tolist()
+    if fault == Fault.REFUSED:
+        return code.steps[step].instruction.refusal(code.refusals[step])
     after = ""
     if fault == Fault.ACCESS:
         kind, what = _bad_access(code, extents, step, detail)

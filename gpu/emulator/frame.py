@@ -59,6 +59,7 @@ class Fault(IntEnum):
     MASK = 6
     RACE = 7
     UNWRITTEN = 8
+    REFUSED = 9
 
 
 class Access(IntEnum):

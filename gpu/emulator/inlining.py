@@ -37,7 +37,7 @@ class Step:
     instruction: Instruction
     call: Call
     callee: Call | None = None
-    """For a call, the copy that follows it."""
+    """For a call, the copy that follows it, if the PTX has the function."""
 
     def find(self, name: str) -> Variable | Label | Register | None:
         found = self.instruction.scope.find(name)
@@ -51,10 +51,8 @@ class Step:
 def _callee(program: Program, step: Step) -> Call | None:
     instruction = step.instruction
     match = re.fullmatch(rf"(?:\((.*?)\),)?({NAME})(?:,\((.*?)\))?", ",".join(instruction.operands))
-    if match and match[2] == "__assertfail":
-        return None
     if not match or match[2] not in program.functions:
-        raise instruction.refusal("only a direct call to a function in the same PTX is emulated")
+        return None
     function, active = program.functions[match[2]], step.call.functions()
     if function in active or len(active) > MAX_DEPTH:
         raise instruction.refusal("recursion is not emulated")

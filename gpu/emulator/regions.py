@@ -33,6 +33,7 @@ class Compiled:
     slots: int
     """How many registers outlive a pause."""
     sizes: dict[int, int]
+    refusals: dict[int, str]
     unit: int
     engine: Any
     """Owns the native code."""
@@ -51,11 +52,9 @@ def _compute(
 
 
 @cache
-def _meaning(opcode: str, operands: int, approximate: bool) -> Callable[..., None] | str:
+def _meaning(opcode: str, operands: int) -> Callable[..., None] | str:
     """What emits an instruction, or why nothing does."""
-    for pattern, signature, function in (
-        integers.ROWS + floats.ROWS + floats.APPROXIMATE * approximate
-    ):
+    for pattern, signature, function in integers.ROWS + floats.ROWS + floats.APPROXIMATE:
         if match := re.fullmatch(pattern, opcode):
             how = match.groupdict()
             named = how | ({"w": f"{t[0]}{2 * bits_of(t)}"} if (t := how.get("t")) else {})
@@ -67,8 +66,6 @@ def _meaning(opcode: str, operands: int, approximate: bool) -> Callable[..., Non
             except TypeError:
                 return f"it is not emulated with {operands} operands"
             return partial(effect, **match.groupdict())
-    if any(re.fullmatch(pattern, opcode) for pattern, _, _ in floats.APPROXIMATE):
-        return "only a device knows its last bits; pass approximate=True to accept the host's"
     return "the emulator has no such instruction"
 
 
@@ -81,7 +78,7 @@ def _emit(e: Emitter, steps: list[Step], approximate: bool) -> None:
     for index, step in enumerate(steps):
         e.index, e.step = index, step
         instruction = e.step.instruction
-        meaning = _meaning(instruction.opcode, len(instruction.operands), approximate)
+        meaning = _meaning(instruction.opcode, len(instruction.operands))
         if isinstance(meaning, str):
             e.refuse(meaning)
         if e.index in targets:
@@ -93,6 +90,10 @@ def _emit(e: Emitter, steps: list[Step], approximate: bool) -> None:
                 skip = f"s{e.step.callee.starts[-1]}"
             e.end(f"br {e.read(instruction.guard, 'pred')}, label %{run}, label %{skip}", run, skip)
             e.begin(run)
+        if not approximate and re.search(r"\.(approx|full)\.", instruction.opcode):
+            e.refuse_if_reached(
+                "only a device knows its last bits; pass approximate=True to accept the host's"
+            )
         meaning(e, *instruction.operands)
         if instruction.guard and not e.step.callee:
             _fall(e, skip)
@@ -262,4 +263,6 @@ def compile_kernel(program: Program, kernel: Function, check: bool, approximate:
     pauses = [(Pause.START, 0), *((block.pause, block.step) for block in assembler.pauses)]
     rows = [(engine.get_function_address(f"region{i}"), *pause) for i, pause in enumerate(pauses)]
     regions = np.array(rows, np.int64)
-    return Compiled(steps, e.layout, regions, len(assembler.slots), e.sizes, e.unit, engine)
+    return Compiled(
+        steps, e.layout, regions, len(assembler.slots), e.sizes, e.refusals, e.unit, engine
+    )

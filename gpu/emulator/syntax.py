@@ -109,9 +109,7 @@ class Program:
 
     def source(self, instruction: Instruction) -> str | None:
         """Where the instruction came from, if the PTX says."""
-        places = [
-            f"{self.files.get(file, '?')}:{line}" for file, line in instruction.places if line
-        ]
+        places = [f"{self.files.get(file, '?')}:{line}" for file, line in instruction.places]
         return ", inlined at ".join(dict.fromkeys(places)) or None
 
 
@@ -202,7 +200,8 @@ def parse(text: str) -> Program:
             program.files[int(item["file"])] = item["path"]
         elif item["loc"]:
             file, row, _ = map(int, item["loc"].split())
-            places = callers[item["loc"]] = ((file, row), *callers.get(item["at"], ())[-1:])
+            if row:  # line 0 is the compiler's own addition to the line before it
+                places = callers[item["loc"]] = ((file, row), *callers.get(item["at"], ())[-1:])
         elif item["body"] == "{":
             scope, places = Scope(program.scope), ()
             tuning = re.findall(r"\.(\w+)([\d,\s]*)", item["tuning"])

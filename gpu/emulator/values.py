@@ -81,7 +81,7 @@ class Value:
     def to(self, type: str) -> "Value":
         """Cut an integer, or extend it as its own sign says."""
         if bits_of(type) == self.bits:
-            return replace(self, type=type)
+            return Value(self.code, type, self.name)
         operation = "trunc" if bits_of(type) < self.bits else "sext" if self.signed else "zext"
         return self.cast(operation, type)
 

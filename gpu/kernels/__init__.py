@@ -3,3 +3,7 @@
 Every kernel leaves a value and a row of integers for each block, and `best_of_blocks` picks the
 winner. Blocks are numbered in the order in which ties are broken.
 """
+
+from knapcheck.gpu.backend import require_extra
+
+require_extra()

@@ -57,10 +57,17 @@ def brute_force(
         block_masks[cuda.blockIdx.x, 0] = winner
 
 
+@device_function
+def stage(numbers: Groups, array: Array, i: int) -> None:
+    for a, b, c, d in numbers:
+        array[i], array[i + 1], array[i + 2], array[i + 3] = a, b, c, d
+        i += 4
+
+
 @kernel(MAX_THREADS)
 def hybrid(
-    constant_profits: tuple[int, ...],
-    constant_weights: tuple[int, ...],
+    constant_profits: Groups,
+    constant_weights: Groups,
     n: int,
     capacity: int,
     k: int,
@@ -73,8 +80,12 @@ def hybrid(
     # Lanes search different items at once, which constant memory would serve one at a time.
     profits = cuda.shared.array(MAX_ITEMS, int64)
     weights = cuda.shared.array(MAX_ITEMS, int64)
-    for i in range(cuda.threadIdx.x, n, cuda.blockDim.x):
-        profits[i], weights[i] = constant_profits[i], constant_weights[i]
+    if cuda.threadIdx.x == 0:
+        stage(constant_profits[:16], profits, 0)
+        stage(constant_weights[:16], weights, 0)
+        if n > 64:
+            stage(constant_profits[16:], profits, 64)
+            stage(constant_weights[16:], weights, 64)
     cuda.syncthreads()
 
     prefix = first + int64(cuda.blockIdx.x) * cuda.blockDim.x + cuda.threadIdx.x

@@ -12,3 +12,11 @@ def pytest_pycollect_makemodule(module_path, parent):
     if find_spec("numba_cuda") is None:
         return _Skipped.from_parent(parent, path=module_path)
     return None
+
+
+@pytest.fixture
+def compiled():
+    """A back end that runs compiled kernels: the device if that is chosen, else the emulator."""
+    from knapcheck.gpu import backend, emulated, hardware
+
+    return hardware.Backend() if backend.chosen() == "cuda" else emulated.Backend()

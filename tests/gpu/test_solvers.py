@@ -1,0 +1,111 @@
+"""The four solvers: launch shapes, back ends and time limits. The matrix has their answers."""
+
+import pytest
+
+import knapcheck
+from knapcheck import Instance, generate
+from knapcheck.gpu import Device, emulated, hybrid_tuned, simulated
+from knapcheck.gpu.items import SortedItems
+from knapcheck.problem.clock import Clock
+from tests.gpu.checks import SOLVERS
+
+each_solver = pytest.mark.parametrize(
+    "solver", dict.fromkeys(SOLVERS.values()), ids=lambda solver: solver.__name__
+)
+TWINS = {
+    "brute_force": "cpu.brute-force",
+    "brute_force_tuned": "cpu.brute-force",
+    "hybrid": "reference.hybrid",
+    "hybrid_tuned": "reference.horowitz-sahni",
+}
+SHAPES = [
+    {},
+    {"device": Device(max_threads_per_block=33, max_blocks=3), "order": "backward"},
+    {"device": Device(max_threads_per_block=100, multiprocessors=7), "order": "scattered"},
+    {"device": Device(max_threads_per_block=64, max_blocks=1), "workers": 1},
+]
+
+
+def short(solver):
+    return solver.__name__.rpartition(".")[2]
+
+
+@each_solver
+@pytest.mark.parametrize("family", ["finkelstein-n{}", "duplicates-n{}-s1", "tiny-numbers-n{}-s2"])
+def test_x_is_the_same_for_every_shape_and_order(solver, family):
+    """These instances have many optima, and each solver has a twin that picks the same one."""
+    instance = generate(family.format({"brute_force": 11}.get(short(solver), 19)))
+    options = {"split": 8} if short(solver) == "hybrid" else {}
+    twin = knapcheck.solve(instance, TWINS[short(solver)], **options)
+    for shape in SHAPES:
+        solution = solver.solve(instance, Clock(), backend=emulated.Backend(**shape), **options)
+        assert solution.x == twin.x, shape
+        if solver is not hybrid_tuned:
+            assert solution.nodes == twin.nodes
+
+
+@pytest.mark.parametrize("name", ["hybrid", "hybrid_tuned"])
+def test_every_split(compiled, name):
+    instance = generate("equal-ratios-n12-s1")
+    solver = SOLVERS["tuned.hybrid" if "tuned" in name else "paper.hybrid"]
+    for split in range(instance.n + 1):
+        twin = knapcheck.solve(instance, TWINS[name], split=split if name == "hybrid" else None)
+        assert solver.solve(instance, Clock(), split, compiled).x == twin.x
+
+
+@pytest.mark.parametrize("name", ["paper.hybrid", "tuned.hybrid"])
+def test_the_hybrids_take_128_items(compiled, name):
+    instance = generate("uncorrelated-n128-v1000-c1-s1")
+    solution = SOLVERS[name].solve(instance, Clock(), 3, compiled)
+    assert instance.profit(solution.x) == knapcheck.solve(instance, "reference.dp").value
+
+
+def test_the_shared_incumbent_saves_nodes():
+    instance = generate("strongly-correlated-n24-v1000-c1-s1")
+    alone, together = (
+        SOLVERS[name].solve(instance, Clock(), 10, emulated.Backend(workers=1)).nodes
+        for name in ("paper.hybrid", "tuned.hybrid")
+    )
+    assert 10 * together < alone
+
+
+def test_the_tuned_split_follows_the_device_and_the_instance():
+    def split(capacity, multiprocessors):
+        items = SortedItems.of(Instance([1] * 60, [1] * 60, capacity))
+        return hybrid_tuned.best_split(items, Device(multiprocessors=multiprocessors))
+
+    assert [split(30, 1), split(30, 64), split(5, 1), split(1, 1)] == [10, 16, 11, 13]
+
+
+@each_solver
+def test_the_simulator_and_compiled_code_agree(compiled, solver):
+    for name in ("near-ties-n6-b53-s1", "tiny-numbers-n5-s1"):
+        instance = generate(name)
+        one, other = (
+            solver.solve(instance, Clock(), backend=b) for b in (compiled, simulated.Backend())
+        )
+        assert (one.value, one.x, one.bound) == (other.value, other.x, other.bound)
+        assert (one.backend, other.backend) == (compiled.name, "simulator")
+
+
+@each_solver
+@pytest.mark.parametrize("limit", [0, 0.1])
+def test_a_time_limit_leaves_a_feasible_x_and_a_true_bound(solver, limit):
+    instance = generate("finkelstein-n61")
+    solution = solver.solve(instance, Clock(limit), backend=emulated.Backend())
+    assert solution.value == instance.profit(solution.x) <= 60 < solution.bound
+    assert instance.weight(solution.x) <= instance.capacity
+
+
+def test_the_memory_of_the_tuned_brute_force_does_not_grow_with_n():
+    class Measuring(emulated.Backend):
+        uploaded = 0
+
+        def upload(self, array):
+            self.uploaded += array.nbytes
+            return array
+
+    backends = Measuring(), Measuring()
+    for n, backend in zip((30, 60), backends, strict=True):
+        SOLVERS["tuned.brute_force"].solve(generate(f"finkelstein-n{n}"), Clock(0), backend)
+    assert 0 < backends[0].uploaded == backends[1].uploaded
