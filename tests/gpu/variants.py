@@ -51,7 +51,7 @@ VARIANTS = [
             (
                 "indices = cuda.shared.array(MAX_THREADS, int64)",
                 "indices = cuda.shared.array(MAX_THREADS, float32)",
-            ),  # noqa: E501
+            ),
         ),
         "windows: wrong answer",
     ),
