@@ -1,6 +1,6 @@
 """Rounds of growing effort, each on what the rounds before have left undecided.
 
-Each stage takes a part and returns one with no more items. It is passed over once the search is.
+A stage returns a part with no more items than it was given, and does nothing if the search is over.
 """
 
 import numpy as np

@@ -54,6 +54,7 @@ def test_each_count_bound_holds_on_its_side():
             assert (side is None) == (not selections)
             if side:
                 assert max(p for _, p, _ in selections) <= side.bound()
+                assert abs(side.fee) * part.n + int(part.profits.sum()) < 2**62
                 sharper[side.fee > 0] += side.bound() < Greedy.of(part).bound()
     assert min(sharper[True], sharper[False]) > 50
 

@@ -77,6 +77,23 @@ def test_pairing_with_all_the_rest_is_exact_wherever_the_core_stopped():
         assert_solved(part, search)
 
 
+def test_a_fee_may_leave_items_that_do_not_pay():
+    unpriced = 0
+    for part, rng in draws.parts(1000):
+        best = max(draws.feasible(part), key=lambda subset: subset[1])
+        fee = min(
+            int(rng.choice(part.profits)) + 1, (2**62 - 1 - int(part.profits.sum())) // part.n
+        )
+        greedy = Greedy.of(part, part.n + 1, fee, best[2].bit_count())
+        search = draws.search_for(part, best[1])
+        core = States(greedy, outward_plan(part.n, greedy.split, greedy.reach), search, 10**6)
+        core.grow(rng.randint(1, 6))
+        pair(core, search, 10**6)
+        assert search.value == part.value(best[1])
+        unpriced += greedy.slope()[0] == 0
+    assert unpriced > 100
+
+
 def test_pairing_fills_a_large_subset_sum_with_few_states():
     part = Part.of(generate("knapPI_6_300_10000000_50"))
     search = draws.search_for(part, 1, Settings())
