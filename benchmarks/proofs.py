@@ -19,6 +19,8 @@ from pathlib import Path
 import click
 
 import knapcheck
+from knapcheck.cpu import core
+from knapcheck.problem.clock import Clock
 from knapcheck.verify.proofs import checker
 from knapcheck.verify.proofs.prover import prove
 
@@ -66,7 +68,7 @@ def run(task: Task, solving: float, proving: float) -> Result:
     """The prover is given the solver's best x, whether or not the solver knows it to be optimal."""
     name, path, optimum = task
     instance = next(iter(knapcheck.read(path))) if path else knapcheck.generate(name)
-    solution = knapcheck.solve(instance, time_limit=solving)
+    solution = core.solve(instance, Clock(solving))
     start = time.perf_counter()
     text = prove(instance, solution.x, proving)
     proved = time.perf_counter()

@@ -38,6 +38,11 @@ class _Goal:
     def items(self, counts: list[int]) -> list[State]:
         return list(zip(self.instance.weights, self.instance.profits, counts, strict=True))
 
+    def think(self) -> None:
+        """Pay for a pass over the items that is made outside any case."""
+        size = checker.words(self.instance.total_profit, self.instance.total_weight)
+        self.effort.spend(4 * self.instance.n * size**2)
+
     def draft(self, counts: list[int], fewest: int, most: int) -> Draft:
         capacity, meter = self.instance.capacity, Meter(self.effort)
         case = checker.start(self.items(counts), capacity, self.target, fewest, most, meter)
@@ -54,6 +59,7 @@ def _whole(goal: _Goal) -> Search[Plan]:
 def _by_count(goal: _Goal, counts: list[int]) -> Search[Plan]:
     """A case for each count near the relaxation's, and one each for all below and all above."""
     yield 10 * len(counts)  # Most instances are done before this is worth starting.
+    goal.think()
     capacity, top = goal.instance.capacity, sum(counts)
     fitting = (item for item in goal.items(counts) if item[WEIGHT] <= capacity)
     middle = int(Relaxation(fitting, PROFIT_ALONE, WEIGHT).optimum(capacity)[0])
@@ -83,6 +89,8 @@ def _by_level(goal: _Goal) -> Search[Plan]:
 
     Profit is then a multiple of weight plus a multiple of count, and the count is a whole number.
     """
+    yield 10 * goal.instance.n
+    goal.think()
     points = list(zip(goal.instance.weights, goal.instance.profits, strict=True))
     slopes = Counter(Fraction(q - p, v - w) for (w, p), (v, q) in pairwise(points[:200]) if v != w)
     for slope, _ in slopes.most_common(1):
@@ -136,7 +144,7 @@ def prove(instance: Instance, x: Sequence[int], time_limit: float | None = None)
     """Return the text of a proof that `x` is optimal, which the checker has accepted.
 
     None means that no proof was found within the checker's limits and `time_limit` seconds, as
-    is always so if `x` is not optimal.
+    is always so if `x` is not optimal. The clock is read between passes over a table or the items.
     """
     clock, x = Clock(time_limit), wholes(x, "x")
     if len(x) != instance.n or not set(x) <= {0, 1}:

@@ -107,3 +107,10 @@ def test_an_x_that_is_no_selection_is_an_error(x):
 @pytest.mark.slow
 def test_forty_items_without_structure_are_within_the_limits():
     work(*structureless(40))
+
+
+def test_numbers_too_long_for_the_work_limit_are_not_computed_with(monkeypatch):
+    monkeypatch.setattr(prover, "Fraction", None)
+    monkeypatch.setattr(prover, "Relaxation", None)
+    vast = 1 << 2_000_000
+    assert prove(Instance([vast, vast + 1], [vast, vast + 2], vast), (1, 0)) is None
