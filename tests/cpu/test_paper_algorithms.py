@@ -20,7 +20,7 @@ def test_brute_force_enumerates_all_subsets_at_the_int_long_boundary(n):
     assert (solution.x, solution.nodes) == (case.known.x, 2**n)
 
 
-@example(generate("finkelstein-n7"), 1, 5, 2)
+@example(generate("finkelstein-n7"), 1, 20, 2)
 @given(instances(), st.integers(0, 4), st.integers(1, 5), st.integers(1, 3))
 def test_brute_force_returns_the_smallest_mask_however_it_is_cut_up(instance, bits, step, threads):
     with pytest.MonkeyPatch.context() as patch:
