@@ -67,6 +67,8 @@ class Entry(Instance):
     """The items' names, where the file gives them."""
     read_as: str
     """How the file was read, in words."""
+    comma_inferred: bool
+    """The file has shown its decimal mark to be the comma, so a claim of 3.000 is in doubt."""
 
     def __init__(
         self,
@@ -78,9 +80,11 @@ class Entry(Instance):
         units: Units = WHOLE,
         labels: tuple[str, ...] = (),
         read_as: str = "",
+        comma_inferred: bool = False,
     ) -> None:
         super().__init__(profits, weights, capacity, name)
-        vars(self).update(claim=claim, units=units, labels=labels, read_as=read_as)
+        vars(self).update(claim=claim, units=units, labels=labels)
+        vars(self).update(read_as=read_as, comma_inferred=comma_inferred)
 
 
 def units_of(instance: Instance) -> Units:

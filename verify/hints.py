@@ -36,6 +36,7 @@ def hint(entry: Entry, seconds: float) -> str | None:
             or inconsistency(variant, claim.value, claim.x, variant.units)
         ):
             continue
-        if decide(variant, claim, solve(variant, time_limit=seconds)).verdict == Verdict.CONFIRMED:
+        audit = decide(variant, claim, solve(variant, time_limit=seconds))
+        if audit.verdict == Verdict.CONFIRMED and audit.value:  # that nothing fits shows nothing
             found.append(words)
     return f"the claim would be right {', or '.join(found)}" if found else None

@@ -16,6 +16,7 @@ from knapcheck.problem.errors import InputError, KnapcheckError
 from knapcheck.problem.formats.answers import answer, claimed
 from knapcheck.problem.formats.claims_table import ClaimsTable
 from knapcheck.problem.formats.document import Document, load
+from knapcheck.problem.formats.numerals import typed
 from knapcheck.problem.formats.reading import SELECTIONS, Reading
 from knapcheck.problem.formats.sources import Reader, Source, as_it_is, sources
 from knapcheck.problem.units import Number
@@ -64,7 +65,7 @@ def _pool(jobs: int, scheduler: str | None) -> Pool:
 
 @click.command("audit")
 @options.inputs
-@click.option("--value", metavar="Z", callback=options.exact_number, help="The claimed optimum.")
+@click.option("--value", metavar="Z", help="The claimed optimum.")
 @click.option("--x", metavar="FILE", help="The claimed selection, or a solver's output.")
 @click.option(
     "--x-as", type=click.Choice(SELECTIONS), help="How a selection is written, if it is in doubt."
@@ -93,7 +94,7 @@ def _pool(jobs: int, scheduler: str | None) -> Pool:
 @options.reading
 def command(
     inputs: tuple[str, ...],
-    value: Number | None,
+    value: str | None,
     x: str | None,
     claims: str | None,
     extra_claims: bool,
@@ -129,7 +130,8 @@ def command(
 
     found = stream()
     if told:
-        found = iter([_told(found, value, None if x is None else _load(x, reading))])
+        number = None if value is None else typed(value, "--value", reading.decimal)
+        found = iter([_told(found, number, None if x is None else _load(x, reading))])
     settings = Settings(
         solver=solver, time_limit=time_limit, cross_check=cross_check, proofs=proofs
     )

@@ -11,7 +11,6 @@ from knapcheck.problem.clock import Clock
 from knapcheck.problem.formats.numerals import typed
 from knapcheck.problem.formats.reading import DECIMAL_MARKS, Reading
 from knapcheck.problem.formats.recognition import NAMES
-from knapcheck.problem.units import Number
 from knapcheck.verify.registry import find
 
 
@@ -25,10 +24,6 @@ class Seconds(click.ParamType):  # type: ignore[type-arg]
             return Clock(float(value)).limit
         except ValueError:
             self.fail(f"{value!r} is not 0 or more seconds.", param, ctx)
-
-
-def exact_number(_: click.Context, option: click.Parameter, text: str | None) -> Number | None:
-    return None if text is None else typed(text.strip(), option.opts[0])
 
 
 def _known_solver(_: click.Context, option: click.Parameter, name: str) -> str:
@@ -57,9 +52,7 @@ _READING = [
         metavar="FORMAT",
         help=f"Insist on one of: {', '.join(NAMES)}.  [default: by content]",
     ),
-    click.option(
-        "--capacity", metavar="C", callback=exact_number, help="For a file that states none."
-    ),
+    click.option("--capacity", metavar="C", help="For a file that states none."),
     click.option(
         "--columns",
         metavar="ROLES",
@@ -78,6 +71,8 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(command)
     def gathered(**arguments: Any) -> Any:
         told = {field.name: arguments.pop(field.name, None) for field in fields(Reading)}
+        if told["capacity"] is not None:
+            told["capacity"] = typed(told["capacity"], "--capacity", told["decimal"])
         return command(reading=Reading(**told), **arguments)
 
     decorated: Callable[..., Any] = gathered

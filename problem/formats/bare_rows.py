@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
-from knapcheck.problem.formats.document import COMMENT, Document, Line
+from knapcheck.problem.formats.document import Document, Line
 from knapcheck.problem.formats.grid import Row, cells
 from knapcheck.problem.formats.numerals import is_number
-from knapcheck.problem.formats.words import labelled, role_of
+from knapcheck.problem.formats.words import labels_in, order_of
 
 _SPACED = re.compile(r"[^\s,][ \t]+[^\s,]")
 _NOT_A_WORD = re.compile(r"[-+]?(nan|inf|infinity)|.*\d.*", re.IGNORECASE)
@@ -18,8 +18,10 @@ class BareRows:
     delimiter: str
     labels: dict[str, list[Line]] = field(default_factory=dict)
     """Numbers with a label, such as `capacity: 50`, by the kind of label."""
-    weight_first: bool = False
-    """A title or a comment heads the columns, weight before profit."""
+    order: list[str] | None = None
+    """Profit and weight in the order that --columns, a heading or a comment gives them."""
+    strange_heading: Line | None = None
+    """Words that stand where a heading would, and that we cannot read."""
 
 
 def _is_title(line: str) -> bool:
@@ -30,22 +32,19 @@ def _is_title(line: str) -> bool:
     return bool(tokens) and (words > figures or (tokens[0][0].isalpha() and words >= figures))
 
 
-def _heads_weight_first(line: str) -> bool:
-    words = re.findall(r"[^\W\d_]+", line[:200])
-    roles = [found[0] for word in words if (found := role_of(word))]
-    return [role for role in roles if role in ("profit", "weight")] == ["weight", "profit"] and (
-        len(words) - len(roles) <= 2
-    )
-
-
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter != " " or '"' in line:
         return cells(line, delimiter)
-    if line.isascii():
+    # Between tabs a space may group thousands, and anywhere a no-break space may.
+    if line.isascii() and not ("\t" in line and " " in line):
         return line.split()
-    # A no-break space inside a number groups its thousands.
-    parts = re.findall(r"[^ \t]+", line)
+    parts = map(str.strip, line.split("\t") if "\t" in line else line.split(" "))
     return [token for part in parts for token in ([part] if is_number(part) else part.split())]
+
+
+def _order(document: Document, last: int) -> list[str] | None:
+    remarks = (re.sub(r"^\d[^#/]*", "", line[:200]) for line in document.raw[:last])
+    return document.reading.order or next(filter(None, map(order_of, remarks)), None)
 
 
 def bare_rows(document: Document, most: int | None = None) -> BareRows:
@@ -55,14 +54,15 @@ def bare_rows(document: Document, most: int | None = None) -> BareRows:
     for number, line in document.lines:
         if len(lines) == most:
             break
-        if not line[0].isdigit() and (label := labelled(line)):
-            found.labels.setdefault(label[0], []).append((number, label[1]))
+        if not line[0].isdigit() and (labels := labels_in(line)):
+            for kind, token in labels:
+                found.labels.setdefault(kind, []).append((number, token))
         elif len(lines) < 3 and _is_title(line) and not (lines and re.search(r"\d", line)):
-            found.weight_first |= _heads_weight_first(line)
+            if lines and len(re.findall(r"[^\s,;]+", line[:200])) in (2, 3):
+                found.strange_heading = number, line
         else:
             lines.append((number, line))
-    for line in document.raw[: lines[min(2, len(lines) - 1)][0] if lines else 0]:
-        found.weight_first |= line.lstrip().startswith(COMMENT) and _heads_weight_first(line)
+    found.order = _order(document, lines[min(2, len(lines) - 1)][0] if lines else 0)
     sample = "\n".join(line[:10_000] for _, line in lines[:1000])
     if ";" in sample:
         found.delimiter = ";"

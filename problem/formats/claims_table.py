@@ -10,21 +10,19 @@ from knapcheck.problem.claim import Claim, Entry
 from knapcheck.problem.errors import InputError
 from knapcheck.problem.families import is_published
 from knapcheck.problem.formats import grid, json_text
-from knapcheck.problem.formats.answers import claimed, tokens_of
+from knapcheck.problem.formats.answers import claimed, parts_of, tokens_of
 from knapcheck.problem.formats.document import COMMENT, Document
-from knapcheck.problem.formats.json_format import claim_in, name_in
+from knapcheck.problem.formats.json_format import name_in
 from knapcheck.problem.formats.numerals import Column, is_number, numbers
 from knapcheck.problem.formats.selection import select
+from knapcheck.problem.formats.table_header import find_header
+from knapcheck.problem.formats.words import part_of_claim, role_of
 from knapcheck.problem.integers import brief
 
-_HEADINGS = {
-    "name": "name|instance|instance name|file|file ?name|problem",
-    "value": "optimum|optima|optimal|(optimal |best |claimed )?value|claim(ed)?|best( known)?"
-    "|objective|result|(total )?profit|opt|z",
-    "x": "x|selected|selection|solution",
-}
+_NAME = re.compile("name|instance|instance.name|file|file.?name|problem", re.IGNORECASE)
 _NO_CLAIM = ("", "-", "?", "na", "n/a")
 UNSOLVED = -1
+INPUT_SUFFIXES = (".in", ".txt", ".kp", ".dat", ".csv", ".tsv", ".json")
 
 
 @dataclass(frozen=True)
@@ -32,19 +30,17 @@ class _Row:
     line: int
     name: str
     claim: Claim
-    selection: str = ""
+    selection: str | tuple[str, ...] | None = None
     """An x as text, which can be read only beside its instance."""
 
 
 def _header(document: Document) -> tuple[int, str, dict[str, list[int]]] | None:
     for number, line in grid.head(document):
         for delimiter in grid.DELIMITERS if not line.startswith(COMMENT) else ():
-            headings = [cell.lower().replace("_", " ") for cell in grid.cells(line, delimiter)]
-            columns = {
-                role: places
-                for role, words in _HEADINGS.items()
-                if (places := [k for k, text in enumerate(headings) if re.fullmatch(words, text)])
-            }
+            columns: dict[str, list[int]] = {}
+            for k, heading in enumerate(grid.cells(line[:10_000], delimiter)):
+                if role := "name" if _NAME.fullmatch(heading) else part_of_claim(heading):
+                    columns.setdefault(role, []).append(k)
             if "name" in columns and len(columns) > 1:
                 return number, delimiter, columns
     return None
@@ -55,7 +51,7 @@ def is_claims_table(document: Document) -> bool:
     if (found := _header(document)) is None:
         return False
     heading = document.raw[found[0] - 1].lower()
-    return bool(re.search("optim|instance|claim", heading)) and "weight" not in heading
+    return bool(re.search("optim|instance|claim", heading)) and not find_header(document)
 
 
 def _layout(document: Document) -> tuple[int, str, dict[str, int]]:
@@ -79,7 +75,16 @@ def _delimited_rows(document: Document) -> Iterator[_Row]:
     rows = grid.rows(document, delimiter, after)
     table = [(k, row) for k, row in rows if not document.raw[k - 1].lstrip().startswith(COMMENT)]
     first = after if _header(document) else after + 1
-    width = len(grid.cells(document.raw[first - 1], delimiter))
+    headings = grid.cells(document.raw[first - 1], delimiter)
+    width = len(headings)
+    # A column `items` is a count, unless it holds lists.
+    for k in [
+        k for k, text in enumerate(headings) if role_of(text) == "name" and "x" not in columns
+    ]:
+        if k != columns["name"] and any(
+            len(tokens_of("".join(r[k : k + 1]))) > 1 for _, r in table
+        ):
+            columns["x"] = k
 
     def cell(row: list[str], role: str) -> str:
         return row[columns[role]] if columns.get(role, len(row)) < len(row) else ""
@@ -94,7 +99,7 @@ def _delimited_rows(document: Document) -> Iterator[_Row]:
     for line, row in table:
         value = value_on.get(line)
         claim = Claim(None if value == UNSOLVED else value)
-        yield _Row(line, cell(row, "name"), claim, cell(row, "x"))
+        yield _Row(line, cell(row, "name"), claim, cell(row, "x") or None)
 
 
 def _json_rows(document: Document) -> Iterator[_Row]:
@@ -103,12 +108,13 @@ def _json_rows(document: Document) -> Iterator[_Row]:
             name = name_in(record) or name_in(record, "instance")
             if name is None:
                 raise InputError('a claim needs a "name"')
-            if not {"value", "x"} & record.keys():
+            claim, members = parts_of(record)
+            if not claim and members is None and not {"value", "x"} & record.keys():
                 raise InputError('a claim needs a "value" or an "x"')
-            claim = claim_in(record)
         except InputError as error:
             raise document.error(line, str(error)) from None
-        yield _Row(line, name, Claim() if claim == Claim(UNSOLVED) else claim)
+        selection = None if members is None else tuple(members)
+        yield _Row(line, name, Claim() if claim == Claim(UNSOLVED) else claim, selection)
 
 
 def _key(name: str) -> str:
@@ -139,7 +145,7 @@ class ClaimsTable:
             parts = path.absolute().parts
             tails = [PurePosixPath(*parts[k:]) for k in range(len(parts))]
             keys = [str(path), *map(str, tails[:-1]), *keys, str(tails[-1])]
-            keys += [str(tail.with_suffix("")) for tail in tails]
+            keys += [str(tail.with_suffix("")) for tail in tails if tail.suffix[1:].isalpha()]
         return next((key for key in keys if key in self.rows), None)
 
     def apply(self, entry: Entry, path: Path | None = None) -> Entry | None:
@@ -155,11 +161,11 @@ class ClaimsTable:
             cause = f"{brief(row.name)} names both {brief(name)} and another, {brief(entry.name)}"
             raise self.document.error(row.line, cause)
         claim, source = row.claim, f"claim from {self.document.label}"
-        if not claim and not row.selection:
+        if not claim and row.selection is None:
             return None
-        if row.selection:
+        if (written := row.selection) is not None:
             try:
-                tokens = tokens_of(row.selection, entry.labels)
+                tokens = tokens_of(written, entry.labels) if isinstance(written, str) else written
                 x, how = select(tokens, entry, claim.value, self.document.reading.x_as)
             except InputError as error:
                 raise self.document.error(row.line, str(error)) from None
@@ -187,4 +193,5 @@ class ClaimsTable:
 
 
 def _exists(folder: Path, name: str) -> bool:
-    return is_published(name) or (bool(name.strip(".")) and os.path.exists(folder / name))
+    files = (folder / (name + suffix) for suffix in ("", *INPUT_SUFFIXES))
+    return is_published(name) or (bool(name.strip(".")) and any(map(os.path.exists, files)))

@@ -7,15 +7,14 @@ from pathlib import Path
 
 from knapcheck.problem.claim import Claim, Entry
 from knapcheck.problem.formats.answers import answer, claimed, lone_value
-from knapcheck.problem.formats.claims_table import UNSOLVED, ClaimsTable
-from knapcheck.problem.formats.document import Document, load
+from knapcheck.problem.formats.claims_table import INPUT_SUFFIXES, UNSOLVED, ClaimsTable
+from knapcheck.problem.formats.document import load
 from knapcheck.problem.formats.numerals import is_number
 from knapcheck.problem.formats.reading import Reading
 
 JOOKEN_INSTANCE, JOOKEN_OUTPUT, JOOKEN_OPTIMA = "test.in", "outp.out", "optima.csv"
 OPTIMUM_FOLDER = "-optimum"
 OUTPUT_SUFFIXES = (".out", ".sol", ".ans")
-_INPUT_SUFFIXES = (".in", ".txt", ".kp", ".dat", ".csv", ".tsv", ".json")
 
 
 def own_name(path: Path, name: str) -> str:
@@ -23,41 +22,53 @@ def own_name(path: Path, name: str) -> str:
     return (path.name == JOOKEN_INSTANCE and path.absolute().parent.name) or name
 
 
-def _answer_files(path: Path) -> list[Path]:
+def answer_files(path: Path) -> list[Path]:
     folder = path.absolute().parent
-    stems = [path.name, *[path.stem] * (path.suffix in _INPUT_SUFFIXES)]
+    stems = [path.name, *[path.stem] * (path.suffix in INPUT_SUFFIXES)]
     files = [path.with_name(stem + suffix) for stem in stems for suffix in OUTPUT_SUFFIXES]
     files.append(folder.parent / (folder.name + OPTIMUM_FOLDER) / path.name)
     files += [path.with_name(JOOKEN_OUTPUT)] * (path.name == JOOKEN_INSTANCE)
     return [file for file in files if os.path.isfile(file)]
 
 
-def is_answer(path: Path) -> bool:
-    """Whether `path` is the companion of an instance's file, and read together with that."""
+def _owners(path: Path) -> list[Path]:
+    """The instances' files that `path` may be the answer to."""
     folder = path.absolute().parent
     owners = []
     if path.name == JOOKEN_OUTPUT:
         owners.append(path.with_name(JOOKEN_INSTANCE))
     if folder.name.endswith(OPTIMUM_FOLDER):
         owners.append(folder.parent / folder.name.removesuffix(OPTIMUM_FOLDER) / path.name)
-    if path.suffix in OUTPUT_SUFFIXES:
-        owners += [path.with_name(path.stem + suffix) for suffix in ("", *_INPUT_SUFFIXES)]
-    return any(map(os.path.isfile, owners))
+    elif path.suffix in OUTPUT_SUFFIXES:
+        owners += [path.with_name(path.stem + suffix) for suffix in ("", *INPUT_SUFFIXES)]
+    return [owner for owner in owners if os.path.isfile(owner)]
 
 
-def _claim_in(document: Document, entry: Entry) -> Claim:
+def is_answer(path: Path) -> bool:
+    """Whether `path` is the companion of an instance's file, and read together with that."""
+    return bool(_owners(path))
+
+
+def _claim_in(file: Path, entry: Entry, reading: Reading) -> Claim:
+    document = load(file, reading)
+    if len(owners := _owners(file)) > 1:
+        names = " and ".join(owner.name for owner in owners)
+        raise document.error(None, f"this may be the answer to {names}: give it with --x")
     lines = document.lines
-    if len(lines) == 1 and is_number(lines[0][1]) and not _is_vector(lines[0][1], entry):
-        value = lone_value(document, lines[0])
-        return Claim(None if value == UNSOLVED else value)
-    is_output = document.path is not None and document.path.name == JOOKEN_OUTPUT
-    if is_output and lines and lines[0][1][0].isalpha():  # the error text of a run that gave up
-        return Claim()
+    if file.name == JOOKEN_OUTPUT and lines and lines[0][1][0].isalpha():
+        return Claim()  # the error text of a run that gave up
+    if len(lines) == 1 and is_number(token := lines[0][1]):
+        bits = file.suffix in OUTPUT_SUFFIXES and len(token) == entry.n and not token.strip("01")
+        if not bits:
+            value = lone_value(document, lines[0])
+            return Claim(None if value == UNSOLVED else value)
+        is_value = token[0] == "1" and 10 ** (entry.n - 2) <= entry.total_profit
+        if is_value and not reading.x_as:
+            cause = (
+                f"{token} may be a value or a vector: write `value: {token}`, or give --x-as vector"
+            )
+            raise document.error(lines[0][0], cause)
     return answer(document, entry)[0]
-
-
-def _is_vector(token: str, entry: Entry) -> bool:
-    return len(token) == entry.n > 12 and set(token) <= {"0", "1"}
 
 
 def _merged(claims: list[tuple[Claim, str]]) -> Iterator[tuple[Claim, str]]:
@@ -95,8 +106,8 @@ class Companions:
     def pair(self, entry: Entry, path: Path) -> Iterator[Entry]:
         """`entry`, the only one in `path`, once for each distinct claim on it."""
         found = [(self._from_optima(entry, path), JOOKEN_OPTIMA)]
-        for file in _answer_files(path):
-            claim = _claim_in(load(file, self.reading), entry)
+        for file in answer_files(path):
+            claim = _claim_in(file, entry, self.reading)
             beside = file.parent.name.endswith(OPTIMUM_FOLDER)
             source = f"{file.parent.name}/" if beside else f"its {file.suffix} file"
             found.append((replace(claim, published=file.name == JOOKEN_OUTPUT), source))

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from knapcheck.problem.errors import InputError
 from knapcheck.problem.formats.bare_rows import BareRows, bare_rows
 from knapcheck.problem.formats.document import Document, Line
-from knapcheck.problem.formats.draft import Draft, from_text, require_count
+from knapcheck.problem.formats.draft import Draft, from_text, require_count, with_sizes
 from knapcheck.problem.formats.grid import Row
 from knapcheck.problem.formats.numerals import Column, marks_of, number
 from knapcheck.problem.integers import brief
@@ -38,7 +38,8 @@ def _frames(found: BareRows) -> list[_Frame]:
     if "capacity" in found.labels:
         if len(first) == 1:
             return [_Frame("plain", "n, {}", first[0], None, rows[1:])]
-        return [_Frame("plain", "{}", None, None, rows)]
+        if [token for _, token in first] != [str(len(rows) - 1), found.labels["capacity"][0][1]]:
+            return [_Frame("plain", "{}", None, None, rows)]
     if len(first) == 2:
         return [
             _Frame("plain", "header n c, {}", first[0], first[1], rows[1:]),
@@ -79,11 +80,13 @@ def _count(document: Document, cell: Line) -> Number:
 
 
 def _choose(document: Document, found: BareRows) -> _Frame:
+    if not found.rows:
+        raise document.error(None, "the file has no rows of numbers")
     frames = _frames(found)
     if document.reading.columns and document.reading.capacity is not None:
         frames += [_Frame("csv", "{}", None, None, found.rows)]
     if not frames:
-        line = found.rows[0][0] if found.rows else None
+        line = found.rows[0][0]
         raise document.error(line, "expected a header with the count of items and the capacity")
     if wanted := document.reading.format:
         empty = [frames[0]] if wanted == "jooken" and len(found.rows) == 2 else []
@@ -126,12 +129,15 @@ def parse(document: Document) -> Iterator[Draft]:
     for cell in found.labels.get("count", []):
         if _count(document, cell) != len(frame.body):
             raise document.error(cell[0], f"{cell[1]} items, but there are {len(frame.body)} rows")
-    capacities = [frame.capacity] if frame.capacity else found.labels.get("capacity", [])
+    capacities = found.labels.get("capacity", []) + ([frame.capacity] if frame.capacity else [])
     if not capacities and document.reading.capacity is None:
         cause = "no capacity follows the items: the file is cut short, or it needs --capacity"
         raise document.error(found.rows[-1][0], cause)
-    roles = [role for role in document.reading.roles if role in ("profit", "weight")]
-    order = roles or (["weight", "profit"] if found.weight_first else ["profit", "weight"])
+    if found.strange_heading and not found.order:
+        line, text = found.strange_heading
+        cause = f"{brief(text)} may head the columns: say what they hold with --columns"
+        raise document.error(line, cause)
+    order = found.order or ["profit", "weight"]
     lines = [line for line, _ in frame.body]
     columns = {
         what: Column(what, [row[k] for _, row in frame.body], lines)
@@ -139,6 +145,7 @@ def parse(document: Document) -> Iterator[Draft]:
     }
     x = Column("x", frame.x[1], [frame.x[0]] * len(frame.x[1])) if frame.x else None
     layout = frame.words.format("rows " + " ".join(["id"] * (width - 2) + order))
-    value = found.labels.get("optimum", [None])[0]
+    optima = found.labels.get("optimum", [])
     profits, weights = columns["profit"], columns["weight"]
-    yield from_text(document, layout, found.delimiter, profits, weights, capacities, value, x)
+    draft = from_text(document, layout, found.delimiter, profits, weights, capacities, optima, x)
+    yield with_sizes(draft)

@@ -46,6 +46,7 @@ class Document:
     reading: Reading
     path: Path | None = None
     notes: list[str] = field(default_factory=list)
+    comma_inferred: bool = False
 
     @cached_property
     def raw(self) -> list[str]:

@@ -1,7 +1,7 @@
 """What a parser has found, and the one way from there to an `Entry`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from knapcheck.problem.claim import Claim, Entry
 from knapcheck.problem.formats.document import Document, Line
@@ -37,6 +37,14 @@ def require_unsigned(document: Document, column: Column, values: Sequence[Number
         raise document.error(line, f"{column.what} is negative: {brief(value)}")
 
 
+def _only(document: Document, column: Column, values: list[Number]) -> Number | None:
+    for line, other in zip(column.lines, values, strict=True):
+        if other != values[0]:
+            cause = f"a second {column.what}, {brief(other)}, after {brief(values[0])}"
+            raise document.error(line, cause)
+    return values[0] if values else None
+
+
 def from_text(
     document: Document,
     layout: str,
@@ -44,21 +52,24 @@ def from_text(
     profits: Column,
     weights: Column,
     capacities: Sequence[Line],
-    value: Line | None = None,
+    optima: Sequence[Line] = (),
     x: Column | None = None,
 ) -> Draft:
-    """Read a draft's numbers. A file may state its capacity several times, but only one."""
+    """Read a draft's numbers. A file may repeat its capacity or its optimum, but not change it."""
     require_count(document, None, len(profits.tokens))
-    stated = Column("capacity", [token for _, token in capacities], [k for k, _ in capacities])
-    columns = [profits, weights, stated, Column.single("optimum", value), x or Column("x", [], [])]
+    capacity, optimum = Column.of("capacity", capacities), Column.of("optimum", optima)
+    columns = [profits, weights, capacity, optimum, x or Column.of("x", [])]
     p, w, c, z, chosen = numbers(document, columns, delimiter)
     require_unsigned(document, weights, w)
-    require_unsigned(document, stated, c)
-    for line, other in zip(stated.lines, c, strict=True):
-        if other != c[0]:
-            raise document.error(line, f"a second capacity, {brief(other)}, after {brief(c[0])}")
-    claim = Claim(z[0] if z else None, tuple(chosen) if x else None)
-    return Draft(layout, p, w, c[0] if c else None, claim=claim)
+    require_unsigned(document, capacity, c)
+    claim = Claim(_only(document, optimum, z), tuple(chosen) if x else None)
+    return Draft(layout, p, w, _only(document, capacity, c), claim=claim)
+
+
+def with_sizes(draft: Draft) -> Draft:
+    """Say what was found, for the formats in which a misread would show in just that."""
+    capacity = "" if draft.capacity is None else f", capacity {brief(draft.capacity)}"
+    return replace(draft, layout=f"{draft.layout}; {len(draft.profits)} items{capacity}")
 
 
 def finish(document: Document, draft: Draft, name: str) -> Entry:
@@ -82,4 +93,5 @@ def finish(document: Document, draft: Draft, name: str) -> Entry:
         units,
         draft.labels,
         "; ".join(notes),
+        document.comma_inferred,
     )

@@ -5,13 +5,14 @@ The four look alike, so this one format goes by the files' names.
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from knapcheck.problem.claim import Claim
 from knapcheck.problem.formats.bare_rows import bare_rows
 from knapcheck.problem.formats.document import Document, load
 from knapcheck.problem.formats.draft import Draft, require_count, require_unsigned
-from knapcheck.problem.formats.numerals import Column, numbers
+from knapcheck.problem.formats.numerals import Column, marks_of, numbers
 from knapcheck.problem.units import Number
 
 _NAME = re.compile(r"(.+)_([cwps])(\.[^.]*)?", re.DOTALL)
@@ -40,7 +41,7 @@ def _column(document: Document, letter: str, what: str) -> list[Number]:
     part = load(file, document.reading)
     # With a number a line, a comma is never a delimiter.
     cells = [(line, token) for line, text in part.lines for token in text.split()]
-    column = Column(what, [token for _, token in cells], [line for line, _ in cells])
+    column = Column.of(what, cells)
     require_count(part, None, len(cells))
     [values] = numbers(part, [column], " ")
     if letter in "cw":
@@ -50,8 +51,23 @@ def _column(document: Document, letter: str, what: str) -> list[Number]:
     return values
 
 
+def _with_shared_mark(document: Document) -> Document:
+    """A decimal comma that one of the files proves holds for them all."""
+    tokens = (
+        token
+        for file in parts(document.path).values()
+        for _, text in load(file, document.reading).lines
+        if "," in text
+        for token in text.split()
+    )
+    if document.reading.decimal is None and any(marks_of(token) == ["comma"] for token in tokens):
+        document.note("decimal commas")
+        return replace(document, reading=replace(document.reading, decimal="comma"))
+    return document
+
+
 def parse(document: Document) -> Iterator[Draft]:
-    present = parts(document.path)
+    document, present = _with_shared_mark(document), parts(document.path)
     profits, weights = _column(document, "p", "profit"), _column(document, "w", "weight")
     if len(profits) != len(weights):
         cause = f"{present['p'].name} has {len(profits)} profits, "

@@ -12,7 +12,7 @@ from string import digits
 
 from knapcheck.problem.claim import checked_decimal
 from knapcheck.problem.errors import InputError
-from knapcheck.problem.formats.document import Document
+from knapcheck.problem.formats.document import Document, Line
 from knapcheck.problem.integers import MAX_DIGITS, brief
 from knapcheck.problem.units import Number
 
@@ -25,8 +25,8 @@ def _style(mark: str, grouper: str) -> tuple[re.Pattern[str], dict[int, str | No
     grouped = rf"[1-9][0-9]{{0,2}}([{grouper}{_SPACERS}])[0-9]{{3}}(?:\1[0-9]{{3}})*"
     lakhs = rf"[1-9][0-9]?(?:[{grouper}][0-9]{{2}})+[{grouper}][0-9]{{3}}"
     body = rf"(?:[0-9]+|{grouped}|{lakhs})(?:[{mark}][0-9]*)?|[{mark}][0-9]+"
-    money = rf"[{_CURRENCY}]"
-    pattern = rf"[-+\u2212]?(?:{money}\s?)?(?:{body})(?:[eE][-+]?[0-9]+)?(?:\s?{money})?"
+    money, gap = rf"[{_CURRENCY}]", r"[ \u00a0\u202f]?"
+    pattern = rf"[-+\u2212]?(?:{money}{gap})?(?:{body})(?:[eE][-+]?[0-9]+)?(?:{gap}{money})?"
     changes: dict[str, str | None] = dict.fromkeys(grouper + _SPACERS + _CURRENCY)
     changes |= {mark: ".", "\u2212": "-"}
     return re.compile(pattern), {ord(key): value for key, value in changes.items()}
@@ -44,8 +44,8 @@ class Column:
     lines: Sequence[int]
 
     @classmethod
-    def single(cls, what: str, cell: tuple[int, str] | None) -> "Column":
-        return cls(what, [cell[1]], [cell[0]]) if cell else cls(what, [], [])
+    def of(cls, what: str, cells: Sequence[Line]) -> "Column":
+        return cls(what, [token for _, token in cells], [line for line, _ in cells])
 
 
 def marks_of(token: str) -> list[str]:
@@ -69,9 +69,10 @@ def number(token: str, what: str, mark: str = "point") -> Number:
     return exact(token.translate(changes), what)
 
 
-def typed(token: str, what: str) -> Number:
-    """Read a number from the command line, where a point is the decimal mark."""
-    marks = marks_of(token)
+def typed(token: str, what: str, mark: str | None) -> Number:
+    """Read a number from the command line, where the decimal mark is a point unless it is told."""
+    marks = marks_of(token := token.strip())
+    marks = [mark] if mark and mark in marks else marks
     if len(marks) > 1 and "," in token:
         raise InputError(f"{what} {token[:40]} is ambiguous: write it without a comma")
     return number(token, what, (marks or ["point"])[0])
@@ -113,6 +114,8 @@ def _decimal_mark(document: Document, columns: list[Column], delimiter: str) -> 
                     doubts.append((line, token))
     # Commas between fields show a decimal point, and so do spaces unless a number has a comma.
     if not doubts or delimiter == "," or (delimiter == " " and "," not in doubts[-1][1]):
+        if doubts and "," not in doubts[-1][1]:
+            document.note(f"the point in {doubts[-1][1]} as a decimal point")
         return "point"
     line, token = doubts[-1]
     raise document.error(
@@ -129,12 +132,20 @@ def numbers(document: Document, columns: Sequence[Column], delimiter: str) -> li
     mark = _decimal_mark(document, others, delimiter)
     if mark == "comma":
         document.note("decimal commas")
+        document.comma_inferred = document.reading.decimal is None
     elif any("," in token for column in others for token in column.tokens):
         document.note("commas grouping thousands")
 
     def marked(column: Column) -> list[Number]:
         if values := _quickly(column.tokens, "." if mark == "point" else ","):
             return values
+        pattern, changes = _STYLES[mark]
+        if max(map(len, column.tokens)) <= MAX_DIGITS and all(
+            map(pattern.fullmatch, column.tokens)
+        ):
+            ungrouped = "\0".join(column.tokens).translate(changes).split("\0")
+            if values := _quickly(ungrouped, "."):
+                return values
         values = []
         try:
             for token in column.tokens:

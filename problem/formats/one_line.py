@@ -19,8 +19,7 @@ def recognises(document: Document) -> bool:
 
 def parse(document: Document) -> Iterator[Draft]:
     found = bare_rows(document)
-    roles = [role for role in document.reading.roles if role in ("profit", "weight")]
-    order = roles or ["weight", "profit"]
+    order = found.order or ["weight", "profit"]
     layout = f"an instance a line: {order[0]}s, {order[1]}s, capacity"
     if not document.reading.format:
         for line, row in found.rows:

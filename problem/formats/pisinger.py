@@ -10,7 +10,7 @@ from knapcheck.problem.formats.grid import cells
 from knapcheck.problem.formats.numerals import Column, numbers
 from knapcheck.problem.integers import brief
 
-_FIELD = re.compile(r'"?(n|c|z|time)[\s,;"]+([^"]+)"?', re.IGNORECASE)
+_FIELD = re.compile(r'"?(n|c|z|time)[\s,;"]++([^"]++)"?', re.IGNORECASE)
 _RULE = re.compile(r'"?-{3,}"?')
 
 
@@ -46,7 +46,7 @@ def _block(document: Document, block: list[Line]) -> Draft:
             raise document.error(block[0][0], f"the instance that starts here has no line {key}")
     lines = [number for number, _ in block[end:]]
     delimiter = _delimiter(block[end][1]) if lines else ","
-    [[n]] = numbers(document, [Column.single("n", fields["n"])], ",")
+    [[n]] = numbers(document, [Column.of("n", [fields["n"]])], ",")
     require_count(document, fields["n"][0], n)
     rows = [cells(line, delimiter) for _, line in block[end:]]
     width = 3 if rows and len(rows[0]) == 3 else 4
@@ -58,19 +58,20 @@ def _block(document: Document, block: list[Line]) -> Draft:
             raise document.error(number, f"expected item {i}, but found {brief(row[0])}")
     if len(rows) != n:
         raise document.error(fields["n"][0], f"n is {brief(n)}, but {len(rows)} rows follow")
-    profits, weights, *x = (
-        Column(what, [row[k] for row in rows], lines)
-        for k, what in enumerate(("profit", "weight", "x")[: width - 1], 1)
-    )
+    order = document.reading.order or ["profit", "weight"]
+    columns = {
+        what: Column(what, [row[k] for row in rows], lines)
+        for k, what in enumerate([*order, "x"][: width - 1], 1)
+    }
     draft = from_text(
         document,
-        "Pisinger's CSV",
+        "Pisinger's CSV" + ", weight before profit" * (order[0] == "weight"),
         delimiter,
-        profits,
-        weights,
+        columns["profit"],
+        columns["weight"],
         [fields["c"]],
-        fields.get("z"),
-        x[0] if x and rows else None,
+        [fields["z"]] if "z" in fields else [],
+        columns.get("x") if rows else None,
     )
     name = block[start - 1][1].strip('"') if start else None
     claim = replace(draft.claim, published=True)

@@ -43,6 +43,11 @@ class Reading:
                 )
 
     @property
+    def order(self) -> list[str]:
+        """Profit and weight as `columns` orders them; empty without it."""
+        return [role for role in self.roles if role in ("profit", "weight")]
+
+    @property
     def roles(self) -> list[str]:
         """What each column holds, in order; empty without `columns`."""
         words = str(self.columns).lower().split(",") if self.columns else []

@@ -63,7 +63,8 @@ def select(
     tokens: Sequence[str], entry: Entry, value: Number | None, told: str | None
 ) -> Selection:
     """Read `tokens` as `told`, or as the items and the claimed `value` prove."""
-    if len(tokens) == 1 and len(tokens[0]) == entry.n and set(tokens[0]) <= {"0", "1"}:
+    is_bits = len(tokens) == 1 and len(tokens[0]) == entry.n and set(tokens[0]) <= {"0", "1"}
+    if is_bits and told in (None, "vector"):
         tokens = list(tokens[0])
     spelled = [_TRUTHS.get(token.lower(), token) for token in tokens]
     numeric = all(token.isdigit() or is_number(token) for token in spelled)

@@ -4,7 +4,7 @@ import logging
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 
@@ -12,12 +12,12 @@ from knapcheck.problem.claim import Entry
 from knapcheck.problem.errors import InputError
 from knapcheck.problem.formats import fsu
 from knapcheck.problem.formats.claims_table import is_claims_table
-from knapcheck.problem.formats.companions import Companions, is_answer, own_name
+from knapcheck.problem.formats.companions import Companions, answer_files, is_answer, own_name
 from knapcheck.problem.formats.document import Document, load
 from knapcheck.problem.formats.reading import Reading
 from knapcheck.problem.formats.recognition import parse
 
-_ABOUT = re.compile(r"(readme|licen[cs]e|copying|citation|changelog|makefile)(\W.*)?", re.I)
+_ABOUT = re.compile(r"(readme|licen[cs]e|copying|citation|makefile|thumbs|desktop)(\.\w+)?", re.I)
 _OTHER = re.compile(r".*\.(md|rst|html?|pdf|png|jpe?g|svg|pyc?|ipynb|sh|c|cc|cpp|cu|h|java)", re.I)
 _OUR_OUTPUT = re.compile(r'\s*\{\s*"(knapcheck_\w+|instance|format": "knapcheck-\w+)"')
 
@@ -83,7 +83,7 @@ def sources(inputs: Iterable[str | os.PathLike[str]]) -> list[Source | InputErro
 
 
 def _is_no_instance(document: Document) -> bool:
-    ours = _OUR_OUTPUT.match(document.text) and '"weights"' not in document.text[:100_000]
+    ours = _OUR_OUTPUT.match(document.text) and '"weights"' not in document.text
     return bool(ours) or is_claims_table(document)
 
 
@@ -100,7 +100,7 @@ class Reader:
     def __init__(self, reading: Reading, claimant: Claimant | None = None) -> None:
         self._reading = reading
         self._claimant = claimant
-        self._companions = Companions(Reading(encoding=reading.encoding, x_as=reading.x_as))
+        self._companions = Companions(replace(reading, format=None, columns=None, capacity=None))
         self._sets_read: set[Path] = set()
 
     def read(self, source: Source | InputError) -> Iterator[Entry | InputError]:
@@ -123,6 +123,9 @@ class Reader:
         found = _until_error(parse(document, own_name(path, name) if path else name))
         first = list(islice(found, 2))
         alone = path if len(first) == 1 else None
+        if path and not alone and not self._claimant and (beside := answer_files(path)):
+            warning = f"{beside[0]}: not read, as {path.name} holds several instances; see --claims"
+            logging.getLogger("knapcheck").warning(warning)
         for entry in chain(first, found):
             if isinstance(entry, InputError):
                 raise entry

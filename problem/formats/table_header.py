@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from knapcheck.problem.formats.bare_rows import bare_rows
-from knapcheck.problem.formats.document import COMMENT, Document
+from knapcheck.problem.formats.document import COMMENT, Document, Line
 from knapcheck.problem.formats.grid import DELIMITERS, cells, head
 from knapcheck.problem.formats.numerals import is_number
 from knapcheck.problem.formats.words import label_of, labelled, role_of
@@ -11,8 +11,9 @@ from knapcheck.problem.formats.words import label_of, labelled, role_of
 
 @dataclass(frozen=True)
 class Header:
+    first: int
     line: int
-    """Its own line; the rows are below it. In a table without one, the line above the rows."""
+    """Its first line and its last. In a table without one, the rows start at `first`."""
     delimiter: str
     headings: list[str]
     columns: dict[str, list[int]]
@@ -20,21 +21,25 @@ class Header:
 
 
 def _columns(headings: list[str]) -> dict[str, list[int]]:
-    """A heading that is just the word wins over one that only contains it."""
-    exact: dict[str, list[int]] = {}
-    loose: dict[str, list[int]] = {}
+    """A cost is the weight beside a profit, and the profit beside a weight."""
+    columns: dict[str, list[int]] = {}
     for k, heading in enumerate(headings):
-        if found := role_of(heading):
-            (exact if found[1] else loose).setdefault(found[0], []).append(k)
-    return loose | exact
+        if role := role_of(heading):
+            columns.setdefault(role, []).append(k)
+    cost, missing = columns.pop("cost", None), {"profit", "weight"} - columns.keys()
+    return columns | ({missing.pop(): cost} if cost and len(missing) == 1 else {})
 
 
-def _heading(number: int, line: str) -> Header | None:
-    for delimiter in DELIMITERS:
-        headings = cells(line[:10_000], delimiter)
+def _heading(document: Document, first: int) -> Header | None:
+    """The header that starts on line `first`. A quoted heading may run over a few lines."""
+    last, text = first, document.raw[first - 1][:10_000]
+    while text.count('"') % 2 and last < min(first + 5, len(document.raw)):
+        last, text = last + 1, f"{text} {document.raw[last][:10_000]}"
+    for delimiter in DELIMITERS if text.count('"') % 2 == 0 else ():
+        headings = cells(text, delimiter)
         columns = _columns(headings)
         if {"profit", "weight"} <= columns.keys():
-            return Header(number, delimiter, headings, columns)
+            return Header(first, last, delimiter, headings, columns)
     return None
 
 
@@ -52,7 +57,9 @@ def _named(document: Document) -> Header | None:
             aligned = header.delimiter != " " or len(row) == len(header.headings)
             if aligned and len(row) > 1 and _is_item(row, header.columns):
                 return header
-        found = _heading(number, line)
+            if all(map(is_number, line.split())):  # bare numbers, under what was only a title
+                header = None
+        found = None if header and number <= header.line else _heading(document, number)
         if found and not (is_comment and (header or found.delimiter == " ")):
             header = found
     return header if header and header.delimiter != " " else None
@@ -66,15 +73,24 @@ def _is_item(row: list[str], columns: dict[str, list[int]]) -> bool:
 def _told(document: Document, roles: list[str]) -> Header | None:
     """With --columns, the rows start at the first line that has those columns and a number."""
     columns = {role: [k] for k, role in enumerate(roles) if role != "-"}
+    above: list[Line] = []
     for number, line in head(document):
         if line.startswith(COMMENT) or labelled(line):
             continue
         for delimiter in DELIMITERS:
             row = cells(line, delimiter)
-            if len(row) >= len(roles) and _is_item(row, columns):
-                return Header(
-                    number - 1, delimiter, roles + ["-"] * (len(row) - len(roles)), columns
-                )
+            if len(row) < len(roles) or not _is_item(row, columns):
+                continue
+            split = [(k, cells(text, delimiter)) for k, text in above]
+            wide = [(k, words) for k, words in split if len(words) >= len(roles)]
+            filled = [k for k, words in wide if all(words[: len(roles)])]
+            if wide and delimiter != " " and filled != [wide[-1][0]]:
+                raise document.error(wide[-1][0], "this row has no profit and no weight")
+            width = len(wide[-1][1] if wide and delimiter != " " else row)
+            return Header(
+                number, number - 1, delimiter, roles + ["-"] * (width - len(roles)), columns
+            )
+        above.append((number, line))
     return None
 
 
@@ -94,7 +110,7 @@ def recognises(document: Document) -> bool:
         return True
     if found.rows[0][0] < header.line:
         return any(label_of(text) for line, text in document.lines[:100] if line < header.line)
-    if document.reading.capacity is not None or "capacity" in document.text.lower():
+    if header.delimiter != " " or document.reading.capacity is not None:
         return True
     rest = sum(line > found.rows[0][0] for line, _ in document.lines)
-    return "capacity" in found.labels or str(rest) not in found.rows[0][1]
+    return str(rest) not in found.rows[0][1] or "capacity" in bare_rows(document).labels

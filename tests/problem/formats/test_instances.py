@@ -222,7 +222,6 @@ def test_names_in_a_legacy_code_page():
         ("c,5\np,w,selected\n1,1,maybe\n", "line 3: selection 'maybe' is not a number"),
         ('c,5\np,w,name\n1,1,"a\n2,2,b\n', "line 3: a quoted cell is not closed"),
         ("c,5\nname,p,w\n#tent,1,1\n", "line 3: a comment or an item"),
-        ("c,5\nname,p,w\na,1,2\nb,3,4\n,4,6\n", "line 5: this row has no name and holds the sums"),
         ("c,5\na,1,2\nname,p,w\nb,1,2\n", "line 2: an item, or numbers with no label, above"),
         ("profit,weight\n", "line 1: no rows follow the header"),
         ("c,5\nn,3\np,w\n1,2\n", "line 2: 3 items, but there are 1 rows"),
