@@ -8,12 +8,17 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import knapcheck.cli
+from knapcheck.gpu.backend import describe
 
 # The default profile is seeded. `--hypothesis-profile explore` looks further, at random.
 _common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("seeded", derandomize=True, max_examples=60, **_common)
 settings.register_profile("explore", derandomize=False, max_examples=2000, **_common)
 settings.load_profile("seeded")
+
+
+def pytest_report_header():
+    return f"knapcheck GPU back end: {describe()}"
 
 
 @pytest.fixture(scope="session")

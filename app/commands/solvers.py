@@ -3,7 +3,8 @@
 import click
 
 from knapcheck.commands import options
-from knapcheck.output import emit, table
+from knapcheck.gpu.backend import describe
+from knapcheck.output import emit, say, table
 from knapcheck.verify.registry import AUTO, SOLVERS
 
 
@@ -19,3 +20,5 @@ def command(as_json: bool) -> None:
             emit(dict(zip(header, row, strict=True)))
     else:
         table(header, rows)
+        say()
+        say(f"GPU back end: {describe()}")
