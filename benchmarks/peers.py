@@ -38,7 +38,7 @@ def _cp_sat(parameters, profits, weights, capacity):
         setattr(solver.parameters, name, value)
     if (status := solver.solve(model)) != cp_model.OPTIMAL:
         raise RuntimeError(f"CP-SAT says {solver.status_name(status)}")
-    return solver.objective_value, [solver.value(bit) for bit in x]
+    return round(solver.objective_value), [solver.value(bit) for bit in x]
 
 
 cp_sat = partial(_cp_sat, {})

@@ -26,31 +26,35 @@ _ENOUGH = 4
 """Failures that must share a shape or a habit before it is more than chance."""
 
 
-def _edge(number: int) -> int | None:
-    """The width that `number` has passed by a few bits at most."""
+def _edge(number: int, least: int = 0) -> int | None:
+    """The width that `number` has only just passed. Rounding is slower to show than a wrap."""
     passed = number.bit_length() - 1
-    return max((b for b in _EDGES if b <= passed <= b + 3 * (b > 8)), default=None)
+    slack = {b: 0 if b <= 16 else 3 if b in (24, 53) else 1 for b in _EDGES if b >= least}
+    return max((b for b in slack if b <= passed <= b + slack[b]), default=None)
+
+
+def _product(instance: Instance) -> int:
+    return max(map(abs, instance.profits), default=0) * max((instance.capacity, *instance.weights))
 
 
 def _sizes(instances: Sequence[Instance]) -> Iterator[str]:
     n = min(instance.n for instance in instances)
     if n > FEW_ITEMS:
-        bits = n if n - 1 not in _EDGES else n - 1
-        cause = "is there a mask or an index of fixed width, or an array of fixed size?"
-        yield f"fails only from {n} items" + (f": {cause}" if bits in _EDGES else "")
-    least = min(map(magnitude, instances))
-    product = min(
-        max(map(abs, i.profits), default=0) * max((i.capacity, *i.weights)) for i in instances
-    )
-    of_sums, of_products = _edge(least), _edge(product) if least >> SMALL_BITS else None
-    if of_products and (not of_sums or product << of_sums < least << of_products):
-        b = of_products
+        cause = ": is there a mask or an index of fixed width, or an array of fixed size?"
+        yield f"fails only from {n} items" + cause * (n in _EDGES or n - 1 in _EDGES)
+    least, product = min(map(magnitude, instances)), min(map(_product, instances))
+    of_sums, of_products = _edge(least), _edge(product, 31)
+    # A width is blamed only if shrinking, too, has stopped at it.
+    by_sums = of_sums == _edge(magnitude(instances[0])) and of_sums
+    by_products = of_products == _edge(_product(instances[0]), 31) and of_products
+    if by_products and (not by_sums or product << by_sums < least << by_products):
+        b = by_products
         yield f"fails only when a profit times a weight reaches 2^{b}, where {_EDGES[b]}"
-    elif of_sums and (of_sums > 8 or n <= 3):
-        yield f"fails only when a number or a sum reaches 2^{of_sums}, where {_EDGES[of_sums]}"
+    elif by_sums and (by_sums > 8 or n <= 3):
+        yield f"fails only when a number or a sum reaches 2^{by_sums}, where {_EDGES[by_sums]}"
     elif least >> SMALL_BITS and n <= FEW_ITEMS:
-        b = least.bit_length() - 1
-        yield f"fails only when a number or a sum reaches 2^{b}: is there a tolerance or a cap?"
+        b = of_sums or least.bit_length() - 1
+        yield f"fails only when a number or a sum reaches 2^{b}: is there rounding, or a tolerance?"
 
 
 def _ratio(instance: Instance, i: int) -> Fraction | float:
@@ -124,6 +128,8 @@ _SHAPES: dict[str, Callable[[Outcome], bool]] = {
 
 def hints(failures: Sequence[Outcome]) -> list[str]:
     """`failures` are of one kind, and the shrunk one is the first."""
+    if failures[0].verdict == "timeout" and len(failures) < _ENOUGH:
+        return []  # it was not shrunk, so whatever is special about it may be chance
     instances = [failure.instance for failure in failures]
     found = [
         f"fails only with {name}" for name, has in ODDITIES.items() if all(map(has, instances))

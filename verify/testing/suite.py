@@ -90,6 +90,7 @@ def _widths(seed: int) -> Iterator[Case]:
 
 def _sizes(seed: int) -> Iterator[Case]:
     yield from _grid(seed, "capped", n=(13, 14, 15, 16, 17, 21, *MANY), v=(100,))
+    yield from _grid(seed, "capped", n=(26, 27, 28, 29, 50, 100, 128, 256), v=(100,))
     yield from _grid(seed, "hidden-sum", prunable=False, n=(14, 16, 18), b=(17,))
     yield from _grid(seed, "far-from-break", n=(13, 24, 33, 65, 129))
     yield from _grid(seed, "uncorrelated weakly-correlated", n=MANY[:-3], v=(100,))
@@ -98,6 +99,7 @@ def _sizes(seed: int) -> Iterator[Case]:
     yield from _grid(seed, "last-item-matters all-fit", n=(32, 33, 64, 65, 129))
     yield from _grid(seed, "zero-weights negative-profits nothing-fits", n=(33, 65))
     yield from _grid(seed, "large-coefficients", n=(24, 33), b=(28, 50, 60))
+    yield from _grid(seed, "large-coefficients", n=(65,), b=(40,))
     for n in (25, 31, 32, 33, 63, 64, 65):
         for mask in (2 ** (n - 1), 2 ** (n - 1) + 1, 2**n - 2):
             yield matrix.planted_case(n, mask, 1000 * seed + 1)
@@ -113,6 +115,9 @@ def _fitted(seed: int, limits: Limits) -> Iterator[Case]:
         yield from _grid(seed, "top-profits", n=[n for n in (33,) if n <= most], v=(top,))
         small = [n for n in range(3, 13) if n <= most]
         yield from _grid(seed, "capped", 12 if top < 1000 else 1, n=small, v=(top,))
+        if top >> 26:  # the closest ties whose capacity stays within the limit
+            close, bits = "near-ties same-margin close-profits", (top.bit_length() - 5,)
+            yield from _grid(seed, close, 4, n=[n for n in (4, 10) if n <= most], b=bits)
         if top < 100:
             yield from _grid(seed, "capped", prunable=False, n=MANY, v=(top,))
     if limits.total_bits is not None and 4 <= limits.total_bits <= 3000:
@@ -130,10 +135,13 @@ def _hard(seed: int) -> Iterator[Case]:
     yield from _grid(seed, "capped", n=(1001, 1025), v=(1000,))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
+def _common(seed: int, hard: bool) -> tuple[Case, ...]:
+    return (*_shapes(seed), *_widths(seed), *_sizes(seed), *(_hard(seed) if hard else ()))
+
+
 def _trials(limits: Limits, seed: int, hard: bool) -> tuple[Trial, ...]:
-    groups = [_shapes(seed), _widths(seed), _sizes(seed), _fitted(seed, limits)]
-    named = {case.name: case for group in groups + [_hard(seed)] * hard for case in group}
+    named = {case.name: case for case in (*_common(seed, hard), *_fitted(seed, limits))}
     ordered = sorted(named.values(), key=lambda case: (case.instance.n, magnitude(case.instance)))
     return tuple(Trial(case.instance, case.known, case.prunable, limits) for case in ordered)
 

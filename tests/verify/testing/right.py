@@ -8,17 +8,13 @@ from types import SimpleNamespace
 
 def frontier(profits, weights, capacity, prefer=1):
     """Plain dynamic programming over undominated states; `prefer` breaks the ties."""
-    states = [(0, 0, 0)]
+    states = [(0, 0, 0)]  # weight, minus profit, and mask times `prefer`
     for i, (p, w) in enumerate(zip(profits, weights, strict=True)):
-        states += [(a + w, b + p, m | 1 << i) for a, b, m in states if a + w <= capacity]
-        states.sort(key=lambda state: (state[0], -state[1], prefer * state[2]))
-        kept = states[:1]
-        for state in states:
-            if state[1] > kept[-1][1]:
-                kept.append(state)
-        states = kept
-    _, value, mask = states[-1]
-    return value, [mask >> i & 1 for i in range(len(profits))]
+        bit, room, least = prefer << i, capacity - w, 1
+        merged = sorted(states + [(a + w, b - p, m + bit) for a, b, m in states if a <= room])
+        states = [(a, least := b, m) for a, b, m in merged if b < least]
+    _, loss, mask = states[-1]
+    return -loss, [abs(mask) >> i & 1 for i in range(len(profits))]
 
 
 def branch_and_bound(profits, weights, capacity):

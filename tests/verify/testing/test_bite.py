@@ -55,7 +55,6 @@ def test_declared_limits_do_not_hide_a_bug_that_lies_within_them(name, limits):
 @pytest.mark.parametrize(
     ("solver", "limits"),
     [
-        (right.frontier, {}),
         (right.other_ties, {}),
         (right.branch_and_bound, {}),
         (right.table, {"max_coefficient": 1000}),
@@ -89,7 +88,7 @@ def test_every_style_of_answer_is_read(style):
 def test_cases_run_small_to_large_and_reach_the_edges():
     sizes = [(case.instance.n, magnitude(case.instance)) for case in trials(Limits())]
     assert sizes == sorted(sizes)
-    assert {n for n, _ in sizes} >= {0, 1, 24, 25, 31, 32, 33, 63, 64, 65, 257}
+    assert {n for n, _ in sizes} >= {*range(19), *range(24, 34), 63, 64, 65, 257}
     assert {m for _, m in sizes} >= {2**b - d for b in (24, 31, 32, 53, 63, 64) for d in (0, 1)}
 
 

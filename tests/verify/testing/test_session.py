@@ -68,6 +68,8 @@ def test_shrinking_stays_within_the_declared_limits():
         ("profits_sum_in_float32", 3, "a sum reaches 2^24"),
         ("profits_sum_in_int32", 1, "a sum reaches 2^31"),
         ("value_in_float64", 1, "a sum reaches 2^53"),
+        ("bound_product_in_int64", 2, "a profit times a weight reaches 2^63"),
+        ("relative_gap_of_1e_12", 3, "a tolerance"),
         ("drops_zero_weights", 1, "only with zero weights"),
         ("divides_by_a_zero_weight", 1, "only with zero weights"),
         ("max_of_no_items", 0, "only with no items"),
