@@ -163,7 +163,8 @@ def load(e: Emitter, d: str, at: str, *, t: str, **how: str | None) -> None:
 
 @row(f"st{_ORDER}{_SPACE}{_HINTS}{_DATA}")
 def store(e: Emitter, at: str, a: str, *, t: str, **how: str | None) -> None:
-    for text, word, rest in _cells(e, a, at, Access.WRITE, t, **how):
+    access = Access.WRITE if how["order"] in (None, "volatile") else Access.EXCHANGE
+    for text, word, rest in _cells(e, a, at, access, t, **how):
         e.code.lines.append(f"store {word} {e.read(text, t)}, {rest}")
 
 

@@ -211,8 +211,9 @@ def run(
     for job in jobs:
         job.result()
     for worker in workers:
-        if worker.frame["fault"] == Fault.STOPPED and worker is not endless:
-            worker.frame["fault"] = Fault.NONE
+        # The endless block may have ended just as it was told to, and then it left no fault.
+        if worker.frame["fault"] in (Fault.NONE, Fault.STOPPED):
+            worker.frame["fault"] = Fault.STOPPED if worker is endless else Fault.NONE
     workers.sort(key=lambda worker: (worker.frame["fault"] == Fault.NONE, worker.turn or 0))
     return workers, sum(int(worker.frame["blocks_done"]) for worker in workers) == len(blocks)
 

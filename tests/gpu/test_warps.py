@@ -112,6 +112,15 @@ def test_a_thread_may_wait_on_a_volatile_flag_for_a_later_warp():
     assert results(body, 33) == [9] * 33
 
 
+def test_relaxed_accesses_do_not_race():
+    assert (
+        results(
+            "st.relaxed.cta.shared.u32 [s], 4; ld.relaxed.cta.shared.u32 %r0, [s];", 40, check=True
+        )
+        == [4] * 40
+    )
+
+
 def test_each_thread_of_three_dimensions_has_its_own_place():
     names = [f"%{kind}.{axis}" for kind in ("ctaid", "tid") for axis in "zyx"]
     steps = "".join(
