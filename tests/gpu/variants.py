@@ -26,7 +26,12 @@ VARIANTS = [
     Variant(
         "32-bit mask",
         "paper.brute_force",
-        (("    profit, weight = subset", "    mask = int32(mask)\n    profit, weight = subset"),),
+        (
+            (
+                "    profit, weight = subset",
+                "    mask = int64(int32(mask))\n    profit, weight = subset",
+            ),
+        ),
         "windows: wrong answer",
     ),
     Variant(
