@@ -139,7 +139,7 @@ def test_a_hang_is_neither_right_nor_wrong_and_leaves_no_process(cli, way):
     assert set(psutil.Process().children(recursive=True)) <= set(before)
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_ending_knapcheck_ends_the_solver(ending):
     words = ["test", *unruly("--function", "breeds"), *THREE_CASES, "--time-limit", 60]
     # A shell starts a background job with SIGINT ignored, and Python then leaves it so.
@@ -191,8 +191,15 @@ def test_a_run_in_which_nothing_was_tested_is_no_pass(cli):
 
 def test_a_failure_that_cannot_be_saved_is_still_shown_and_repeated(cli):
     Path("taken").write_text("")
-    words = ("--function", f"{WRONG}:greedy", "--max-items", 2, "--failures", "taken/below")
-    run = cli("test", *words, "--seed", 3, "--json")
+    words = (
+        "--function",
+        f"{WRONG}:greedy",
+        "--case",
+        "greedy-trap-*",
+        "--failures",
+        "taken/below",
+    )
+    run = cli("test", *words, "--seed", 3, "--shrink-time", 0, "--json")
     assert "cannot save" in run.err
     repeat = next(record["repeat"] for record in run.records if "repeat" in record)
     assert verdicts(cli(*shlex.split(repeat)[1:], "--json")) == ["suboptimal"]

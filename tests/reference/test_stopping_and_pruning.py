@@ -7,7 +7,8 @@ import pytest
 from knapcheck import Instance, generate, solve
 from knapcheck.problem.clock import Clock
 from knapcheck.reference import brute_force, core, dp, horowitz_sahni, hybrid, meet_in_the_middle
-from tests.support import enumerated
+from knapcheck.reference.ordering import by_ratio, relaxation
+from tests.support import TEXTBOOK, enumerated
 
 
 class Countdown(Clock):
@@ -87,3 +88,17 @@ def test_dominance_and_bounds_keep_the_states_few(module, name, states, monkeypa
     monkeypatch.setattr(module, "merge", merge)
     assert solve(generate(name), module.__name__.removeprefix("knapcheck.")).optimal
     assert max(sizes) <= states
+
+
+def test_the_ordering_tells_the_closest_ratios_apart_and_drops_what_pays_nothing():
+    free, items = by_ratio(Instance([998, 0, 999, 0, 1], [999, 1, 1000, 0, 1001], 5000))
+    assert (free, [item.position for item in items]) == ([], [2, 0, 4])
+
+
+def test_the_ordering_gives_dantzigs_bound():
+    _, items = by_ratio(TEXTBOOK)
+    assert [relaxation(items, 0, room) for room in range(8)] == [0, 6, 11, 16, 20, 24, 28, 28]
+
+
+def test_horowitz_sahni_prunes_a_bound_that_only_ties():
+    assert horowitz_sahni.solve(Instance([1] * 20, [1] * 20, 10), Clock()).nodes < 100

@@ -106,8 +106,11 @@ def test_two_bugs_with_one_verdict_are_told_apart():
 
 
 def test_another_calling_convention_gets_a_hint():
-    assert any("--indices 0" in hint for f in findings(right.chosen_items) for hint in f.hints)
-    assert "--arrays" in findings(right.needs_arrays)[0].hints[-1]
+    few = {"max_items": 3, "max_coefficient": 1000}
+    assert any(
+        "--indices 0" in hint for f in findings(right.chosen_items, **few) for hint in f.hints
+    )
+    assert "--arrays" in findings(right.needs_arrays, **few)[0].hints[-1]
 
 
 def tried(hangs, seconds=10):
