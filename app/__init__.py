@@ -2,6 +2,8 @@
 
 The names in `__all__` are the public interface. Modules that the docs do not name are internal.
 They load on first use, because every pytest run imports this package for its plugin.
+
+PYTEST_DONT_REWRITE: or pytest warns when a program imports knapcheck before it starts pytest.
 """
 
 from importlib import import_module

@@ -1,6 +1,7 @@
 """Every solver, as a row. A solver's module is imported only when it is first run."""
 
 import os
+from copy import copy
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from importlib import import_module
@@ -48,7 +49,9 @@ class Solver:
             solution: Solution = module.solve(instance, clock, **options)
         except OutOfRangeError as error:
             raise OutOfRangeError(f"{self.name} refuses: {error}") from None
-        return replace(solution, solver=self.name, seconds=clock.elapsed())
+        signed = copy(solution)  # replace() would validate all of x a second time
+        vars(signed).update(solver=self.name, seconds=clock.elapsed())
+        return signed
 
 
 def _on_gpu(reach: Reach) -> Reach:
@@ -125,6 +128,13 @@ _ROWS = [
         splits=True,
     ),
     Solver(
+        "cpu.core",
+        "cpu.core",
+        "states of an expanding core, with strong bounds",
+        Limits(total_bits=62),
+        Reach(gate=10_000, slow=10_000),
+    ),
+    Solver(
         "gpu.brute-force",
         "gpu.brute_force",
         "one CUDA thread for each subset",
@@ -166,7 +176,7 @@ _ROWS = [
 ]
 SOLVERS = {solver.name: solver for solver in _ROWS}
 
-AUTO = ("reference.core",)
+AUTO = ("cpu.core", "reference.core")
 """`auto` is the first of these that takes the instance. The last has no limits."""
 
 

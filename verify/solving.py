@@ -18,13 +18,20 @@ def solve(
     time_limit: float | None = None,
     *,
     split: int | None = None,
+    memory_limit: int | None = None,
 ) -> Solution:
-    """An x that is infeasible, or not worth its value, raises SolverError."""
+    """An x that is infeasible, or not worth its value, raises SolverError.
+
+    `memory_limit`, in bytes, is for cpu.core. The others need little, or have a cap of their own.
+    """
     require_instance(instance)
     chosen = find(solver, instance)
     if split is not None and not chosen.splits:
         raise InputError(f"only the hybrids take a split, and {solver} is not one")
-    solution = chosen.run(instance, time_limit, **({} if split is None else {"split": split}))
+    options = {"split": split, "memory_limit": memory_limit if chosen.name == "cpu.core" else None}
+    solution = chosen.run(
+        instance, time_limit, **{k: v for k, v in options.items() if v is not None}
+    )
     x = solution.x
     if fault := infeasibility(instance, x) or inconsistency(instance, solution.value, x):
         raise SolverError(f"{chosen.name} is wrong: {fault.reason}")

@@ -74,6 +74,12 @@ def _pool(jobs: int, scheduler: str | None) -> Pool:
 @click.option("--extra-claims", is_flag=True, help="Allow claims on instances outside the input.")
 @options.time_limit
 @click.option(
+    "--memory-limit",
+    type=click.IntRange(0),
+    metavar="MB",
+    help="For the states of cpu.core, in each process.  [default: 3000]",
+)
+@click.option(
     "--jobs", type=click.IntRange(1), metavar="N", default=1, help="Processes.  [default: 1]"
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
@@ -99,6 +105,7 @@ def command(
     claims: str | None,
     extra_claims: bool,
     time_limit: float | None,
+    memory_limit: int | None,
     jobs: int,
     scheduler: str | None,
     results: Path | None,
@@ -133,7 +140,11 @@ def command(
         number = None if value is None else typed(value, "--value", reading.decimal)
         found = iter([_told(found, number, None if x is None else _load(x, reading))])
     settings = Settings(
-        solver=solver, time_limit=time_limit, cross_check=cross_check, proofs=proofs
+        solver=solver,
+        time_limit=time_limit,
+        memory_limit=memory_limit and memory_limit * 10**6,
+        cross_check=cross_check,
+        proofs=proofs,
     )
     with ExitStack() as stack:
         stack.callback(report.close)

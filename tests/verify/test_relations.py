@@ -69,8 +69,13 @@ def test_a_time_out_gives_a_feasible_x_and_a_valid_bound(solver, limit):
 
 
 def test_auto_takes_numbers_of_any_size():
-    instance = generate("near-ties-n10-b400")
-    assert solve(instance).value == enumerated(instance).value
+    for name, solver in [
+        ("sum-below-b62", "cpu"),
+        ("sum-at-b62", "reference"),
+        ("near-ties-b400", "reference"),
+    ]:
+        solution = solve(instance := generate(name))
+        assert (solution.solver, solution.value) == (f"{solver}.core", enumerated(instance).value)
 
 
 def test_a_solvers_word_is_recomputed(monkeypatch):

@@ -15,12 +15,13 @@ from knapcheck.verify.audit import plainly
 from knapcheck.verify.batch.proof_files import proof_path
 from knapcheck.verify.batch.task import Finding, Settings
 from knapcheck.verify.records import Record, json_line
+from knapcheck.verify.registry import find
 from knapcheck.verify.verdict import Verdict
 
 VERSION = 1
 _MARK = "knapcheck_results"
 _OPENING = f'{{"{_MARK}": '.encode()
-_OWN = (_MARK, "key", "time_limit")
+_OWN = (_MARK, "key", "time_limit", "memory_limit")
 _NEEDED = {*_OWN, "verdict", "claimed", "value", "bound", "x", "seconds", "reason"}
 
 
@@ -127,7 +128,11 @@ class Results:
         stored = _parsed(self._file.readline())
         assert stored is not None
         more_time = _seconds(settings.time_limit) > _seconds(stored["time_limit"])
-        if stored["verdict"] == Verdict.UNDECIDED and more_time:
+        other_means = (find(settings.solver, entry).name, settings.memory_limit) != (
+            stored.get("solver"),
+            stored["memory_limit"],
+        )
+        if stored["verdict"] == Verdict.UNDECIDED and (more_time or other_means):
             return None
         second = stored.get("cross_check")
         if settings.cross_check and (second is None or (second == "undecided" and more_time)):
@@ -144,7 +149,7 @@ class Results:
     def add(self, entry: Entry, settings: Settings, finding: Finding) -> None:
         limit = _seconds(settings.time_limit) if finding.complete else 0
         key = key_of(entry)
-        own = (VERSION, key, None if math.isinf(limit) else limit)
+        own = (VERSION, key, None if math.isinf(limit) else limit, settings.memory_limit)
         line = json_line(dict(zip(_OWN, own, strict=True)) | finding.record)
         self._offsets[key] = self._file.seek(0, os.SEEK_END)
         self._file.write(line.encode() + b"\n")

@@ -22,6 +22,7 @@ HINT_SECONDS = 2.0
 class Settings:
     solver: str = "auto"
     time_limit: float | None = None
+    memory_limit: int | None = None
     cross_check: bool = False
     proofs: Path | None = None
     """The folder for proofs. Only the process that reports writes to it."""
@@ -55,7 +56,9 @@ def unsolved(entry: Entry, cause: str, alarm: bool = False) -> Finding:
 
 
 def _examine(entry: Entry, settings: Settings) -> Finding:
-    solution = solve(entry, settings.solver, settings.time_limit)
+    solution = solve(
+        entry, settings.solver, settings.time_limit, memory_limit=settings.memory_limit
+    )
     extras: Record = {}
     if settings.cross_check:
         second = cross_check(entry, solution, settings.time_limit)

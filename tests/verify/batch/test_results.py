@@ -78,6 +78,19 @@ def test_undecided_is_tried_again_only_with_more_time(cli, save, store, solved):
     assert stored(store, "verdict") == ["undecided", "unclaimed"]
 
 
+def test_undecided_is_tried_again_with_more_memory_or_another_solver(cli, save, store, solved):
+    file = save(cli("generate", "knapPI_6_20_10000000_50").out)
+    for better in ([], ["--memory-limit", 0, "--solver", "reference.core"]):
+        store.unlink(missing_ok=True)
+        runs = (["--memory-limit", 0], ["--memory-limit", 0], better)
+        assert [cli("audit", file, "--results", store, *flags).status for flags in runs] == [
+            3,
+            3,
+            0,
+        ]
+    assert len(solved) == 4
+
+
 def test_a_cross_check_is_not_taken_from_a_run_without_one(cli, save, store):
     cli("audit", save(SET), "--results", store)
     run = cli("audit", save(SET), "--results", store, "--cross-check", "--json")

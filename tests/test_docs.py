@@ -1,0 +1,75 @@
+"""The docs' examples run.
+
+A block whose fence names a file is saved as that file. `console` blocks are run and `pycon` blocks
+are doctests, with `...` for any text. `sh` blocks install things or take long, and are not run.
+"""
+
+import doctest
+import os
+import re
+import shlex
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+def output_of(command, cli):
+    if command.startswith("knapcheck ") and not re.search("[|<>&]", command):
+        return cli(*shlex.split(command, comments=True)[1:]).out
+    path = {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
+    done = subprocess.run(
+        command, shell=True, env=os.environ | path, capture_output=True, text=True
+    )
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any(kind in ("console", "pycon") for kind, _, _ in blocks(page))],
+    ids=lambda page: page.name,
+)
+def test_examples(page, cli, save, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for kind, name, text in blocks(page):
+        if name:
+            save(text, name)
+        elif kind == "pycon":
+            test = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
+            assert doctest.DocTestRunner(optionflags=FLAGS).run(test).failed == 0
+        elif kind == "console":
+            for example in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
+                command, _, expected = example.partition("\n")
+                got = output_of(command, cli)
+                assert doctest.OutputChecker().check_output(expected, got, FLAGS), (
+                    f"{command}\n{got}"
+                )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        headings = (
+            re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor else []
+        )
+        assert anchor in [
+            "",
+            *(re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings),
+        ]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
