@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-SOLVER_FOLDERS = {"reference", "cpu", "gpu", "oracle"}
+SOLVER_FOLDERS = ("reference", "cpu", "gpu", "oracle")
 MAY_IMPORT = {
     "problem": set(),
     "fixtures": set(),
