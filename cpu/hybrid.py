@@ -18,7 +18,6 @@ from knapcheck.problem.errors import OutOfRangeError
 from knapcheck.problem.limits import checked_split
 from knapcheck.problem.model import Instance, Solution
 
-DEFAULT_SPLIT = 6
 MAX_SPLIT = 62
 RANGES = 64
 """The prefixes are dealt out in this many ranges, so that a slow one does not hold up the rest."""
@@ -66,13 +65,18 @@ def _advance_prefixes(
     return False
 
 
+def default_split(threads: int) -> int:
+    """The least k that gives each thread four prefixes. docs/bench.md says why."""
+    return (4 * threads - 1).bit_length() if threads > 1 else 0
+
+
 def solve(
     instance: Instance, clock: Clock, split: int | None = None, threads: int | None = None
 ) -> Solution:
     """Nodes and x are those of the reference with the same split, whatever the threads."""
     items = SortedItems.of(instance)
     n = len(items.profits)
-    k = min(n, DEFAULT_SPLIT if split is None else checked_split(split, instance))
+    k = min(n, default_split(pool.count(threads)) if split is None else checked_split(split, instance))
     if k > MAX_SPLIT:
         raise OutOfRangeError(f"the split is {k}, but the limit is {MAX_SPLIT}")
     lock, nodes = Lock(), 0

@@ -12,11 +12,13 @@ Job = Callable[[int, int], Iterator[None]]
 """Does the units from first to last - 1, and yields each time it has more to do after a slice."""
 
 
-def run(job: Job, total: int, step: int, clock: Clock, threads: int | None = None) -> bool:
-    """Run `job` over range(total), `step` units at a time. Return whether all of it was done.
+def count(threads: int | None) -> int:
+    """The default is numba's: the cores available, or NUMBA_NUM_THREADS."""
+    return threads or int(numba.config.NUMBA_NUM_THREADS)
 
-    The default number of threads is numba's: the cores available, or NUMBA_NUM_THREADS.
-    """
+
+def run(job: Job, total: int, step: int, clock: Clock, threads: int | None = None) -> bool:
+    """Run `job` over range(total), `step` units at a time. Return whether all of it was done."""
     starts, lock, stop = iter(range(0, total, step)), Lock(), Event()
 
     def work() -> bool:
@@ -31,12 +33,12 @@ def run(job: Job, total: int, step: int, clock: Clock, threads: int | None = Non
                 if stop.is_set() or clock.expired():
                     return False
 
-    count = min(threads or numba.config.NUMBA_NUM_THREADS, -(-total // step))
-    if count == 1:
+    helpers = min(count(threads), -(-total // step)) - 1
+    if not helpers:
         return work()
-    with ThreadPoolExecutor(count - 1) as pool:
+    with ThreadPoolExecutor(helpers) as pool:
         try:
-            others = [pool.submit(work) for _ in range(count - 1)]
+            others = [pool.submit(work) for _ in range(helpers)]
             return all([work(), *(other.result() for other in others)])
         finally:
             stop.set()

@@ -57,6 +57,13 @@ def test_a_direct_call_cannot_wrap_either(module):
         module.solve(Instance([1, 1], [2**62, 2**62], 2**62), Clock())
 
 
+@pytest.mark.parametrize(("threads", "k"), [(1, 0), (2, 3), (3, 4), (4, 4), (5, 5)])
+def test_the_default_split_gives_each_thread_four_prefixes(threads, k):
+    instance = generate("uncorrelated-n20")
+    expected = solve(instance, "reference.hybrid", split=k)
+    assert outcome(hybrid.solve(instance, Clock(), threads=threads)) == outcome(expected)
+
+
 def test_a_split_too_wide_for_a_mask_is_refused():
     with pytest.raises(OutOfRangeError, match="limit is 62"):
         solve(generate("finkelstein-n63"), "cpu.hybrid", split=63)
