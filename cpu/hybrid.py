@@ -76,7 +76,9 @@ def solve(
     """Nodes and x are those of the reference with the same split, whatever the threads."""
     items = SortedItems.of(instance)
     n = len(items.profits)
-    k = min(n, default_split(pool.count(threads)) if split is None else checked_split(split, instance))
+    k = min(
+        n, default_split(pool.count(threads)) if split is None else checked_split(split, instance)
+    )
     if k > MAX_SPLIT:
         raise OutOfRangeError(f"the split is {k}, but the limit is {MAX_SPLIT}")
     lock, nodes = Lock(), 0
