@@ -12,15 +12,7 @@ from knapcheck.output import complain
 from knapcheck.problem.errors import KnapcheckError, SolverError
 from knapcheck.verify.verdict import Status
 
-COMMANDS = (
-    "audit",
-    "solve",
-    "check-proof",
-    "generate",
-    "bench",
-    "solvers",
-    "test",
-)
+COMMANDS = ("audit", "solve", "test", "check-proof", "generate", "bench", "solvers")
 INTERRUPTED = 130
 
 

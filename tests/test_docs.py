@@ -10,6 +10,7 @@ import re
 import shlex
 import subprocess
 import sysconfig
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,7 @@ def output_of(command, cli):
     done = subprocess.run(
         command, shell=True, env=os.environ | path, capture_output=True, text=True
     )
+    assert done.returncode == 0 or "knapcheck " in command, done.stdout + done.stderr
     return done.stdout
 
 
@@ -40,6 +42,8 @@ def output_of(command, cli):
     ids=lambda page: page.name,
 )
 def test_examples(page, cli, save, tmp_path, monkeypatch):
+    if page.name == "emulator.md" and not find_spec("numba_cuda"):
+        pytest.skip("needs the gpu extra")
     monkeypatch.chdir(tmp_path)
     for kind, name, text in blocks(page):
         if name:

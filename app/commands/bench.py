@@ -57,9 +57,7 @@ def _print(run: rows.Run, shown: list[Table]) -> None:
 
 
 @click.command("bench")
-@click.option(
-    "--quick", is_flag=True, help="About a minute, in place of about a quarter of an hour."
-)
+@click.option("--quick", is_flag=True, help="About a minute, in place of about ten.")
 @click.option("--out", type=FILE, help="Save the raw rows here.  [default: bench-DATE-TIME.jsonl]")
 @click.option("--report", type=FILE, help="Write an HTML report with plots.")
 @click.option("--compare", "earlier", type=FILE, help="Fail on a slowdown against these rows.")

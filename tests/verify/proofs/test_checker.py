@@ -66,5 +66,5 @@ def test_the_checker_is_short_and_uses_only_integers_and_the_standard_library():
 
 def test_the_example_in_the_manual_holds():
     page = (Path(__file__).parents[3] / "docs" / "proofs.md").read_text(encoding="utf-8")
-    proof = checker.parse(page.split("```json")[1].split("```")[0])
+    proof = checker.parse(page.split("```json\n")[1].split("```")[0])
     assert checker.check([13, 14, 15], [3, 4, 5], 6, proof) == 15
