@@ -1,5 +1,6 @@
 """The `knapcheck` command: finds the subcommand, and turns errors into one line and a status."""
 
+import gc
 import logging
 import os
 import sys
@@ -85,4 +86,6 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run())
+    status = run()
+    gc.freeze()  # spares the exit a slow collection of numba's objects
+    sys.exit(status)

@@ -51,7 +51,7 @@ def bare_rows(document: Document, most: int | None = None) -> BareRows:
     """Split the rows, or only the first `most` of them."""
     found = BareRows([], " ")
     lines: list[Line] = []
-    for number, line in document.lines:
+    for number, line in document.scan():
         if len(lines) == most:
             break
         if not line[0].isdigit() and (labels := labels_in(line)):
@@ -68,5 +68,9 @@ def bare_rows(document: Document, most: int | None = None) -> BareRows:
         found.delimiter = ";"
     elif "," in sample and not _SPACED.search(sample):
         found.delimiter = ","
-    found.rows = [(number, _split(line, found.delimiter) or [""]) for number, line in lines]
+    text = document.text
+    if found.delimiter == " " and text.isascii() and '"' not in text and "\t" not in text:
+        found.rows = [(number, line.split() or [""]) for number, line in lines]
+    else:
+        found.rows = [(number, _split(line, found.delimiter) or [""]) for number, line in lines]
     return found

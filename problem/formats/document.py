@@ -3,6 +3,7 @@
 import codecs
 import re
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -56,11 +57,17 @@ class Document:
     @cached_property
     def lines(self) -> list[Line]:
         """The lines that say something, numbered, less comments and a spreadsheet's padding."""
-        stripped = (line.lstrip(BLANK).rstrip(_EMPTY) for line in self.raw)
-        lines = [(k, s) for k, s in enumerate(stripped, 1) if s and not s.startswith(COMMENT)]
-        if "#" in self.text or "//" in self.text:
-            lines = [(k, _TRAILING_COMMENT.sub("", line).rstrip(_EMPTY)) for k, line in lines]
-        return [line for line in lines if line[1]]
+        return list(self.scan())
+
+    def scan(self) -> Iterator[Line]:
+        """The same lines one by one, for those who need only the first few."""
+        remarks = "#" in self.text or "//" in self.text
+        for number, raw in enumerate(self.raw, 1):
+            line = raw.lstrip(BLANK)
+            if remarks:
+                line = _TRAILING_COMMENT.sub("", line)
+            if (line := line.rstrip(_EMPTY)) and not line.startswith(COMMENT):
+                yield number, line
 
     def note(self, note: str) -> None:
         if note not in self.notes:

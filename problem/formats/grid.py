@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import repeat
 
 from knapcheck.problem.formats.document import BLANK, Document
 
@@ -40,6 +41,13 @@ def head(document: Document) -> Iterator[tuple[int, str]]:
 
 def rows(document: Document, delimiter: str, after: int) -> Iterator[Row]:
     """The rows below line `after` that are not empty. A quoted cell may span lines."""
+    if '"' in document.text or delimiter == " ":
+        return _quoted_rows(document, delimiter, after)
+    split = enumerate(map(str.split, document.raw[after:], repeat(delimiter)), after + 1)
+    return ((k, filled) for k, row in split if any(filled := list(map(str.strip, row))))
+
+
+def _quoted_rows(document: Document, delimiter: str, after: int) -> Iterator[Row]:
     lines = (_prepared(line, delimiter) for line in document.raw[after:])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     start = after + 1

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from knapcheck.problem.formats.document import Document, Line
 from knapcheck.problem.formats.draft import Draft, from_text, require_count
@@ -20,7 +21,7 @@ def _delimiter(row: str) -> str:
 
 def recognises(document: Document) -> bool:
     keys = ""
-    for _, line in document.lines[:30]:
+    for _, line in islice(document.scan(), 30):
         if match := _FIELD.fullmatch(line):
             keys += match[1][0].lower()
         elif keys:
@@ -54,7 +55,7 @@ def _block(document: Document, block: list[Line]) -> Draft:
         if len(row) != width:
             cause = f"expected the row {'i,p,w,x'[: 2 * width - 1]}, but found {len(row)} fields"
             raise document.error(number, cause)
-        if row[0] not in (str(i), f"{i}.0", f"{i:,}"):
+        if row[0] != str(i) and row[0] not in (f"{i}.0", f"{i:,}"):
             raise document.error(number, f"expected item {i}, but found {brief(row[0])}")
     if len(rows) != n:
         raise document.error(fields["n"][0], f"n is {brief(n)}, but {len(rows)} rows follow")
@@ -81,7 +82,7 @@ def _block(document: Document, block: list[Line]) -> Draft:
 def parse(document: Document) -> Iterator[Draft]:
     block: list[Line] = []
     for line in document.lines:
-        if not _RULE.fullmatch(line[1]):
+        if line[1][0].isdigit() or not _RULE.fullmatch(line[1]):
             block.append(line)
         elif block:
             yield _block(document, block)

@@ -11,7 +11,7 @@ from knapcheck.problem.formats.draft import Draft, from_text, with_sizes
 from knapcheck.problem.formats.grid import DELIMITERS, Row
 from knapcheck.problem.formats.numerals import Column, is_number
 from knapcheck.problem.formats.table_header import Header, find_header
-from knapcheck.problem.formats.table_totals import SUMMARY, without_totals
+from knapcheck.problem.formats.table_totals import SUMMARY, SUMMARY_STEMS, without_totals
 from knapcheck.problem.formats.words import label_of, labels_in, measures
 from knapcheck.problem.integers import brief
 
@@ -120,18 +120,20 @@ def _take_rows(sheet: _Sheet) -> None:
     numeric = {sheet.column.get(role) for role in _NUMERIC}
     named = [sheet.column[role] for role in ("name", "id") if role in sheet.column]
     wordy = {0, *(named or set(range(len(headings))) - numeric)}
+    lower = document.text.lower()
+    summaries = any(word in lower for word in SUMMARY_STEMS)
     for line, row in grid.rows(document, sheet.header.delimiter, sheet.header.line):
         beside = [cell for cell in row[edge:] if cell] if len(row) > edge else None
         labelled = beside and any(sheet.take_labels(line, " ".join(c)) for c in pairwise(beside))
         if labelled and not any(row[:edge]):
             continue
-        if any(k < len(row) and SUMMARY.fullmatch(row[k]) for k in wordy):
+        if summaries and any(k < len(row) and SUMMARY.fullmatch(row[k]) for k in wordy):
             document.note("totals passed over")
             continue
         plain = len(row) >= needed and row[p][:1].isdigit() and row[w][:1].isdigit()
         if (not plain or row[0].startswith(COMMENT)) and _is_no_item(sheet, line, row):
             continue
-        extra = "".join(row[len(headings) :])
+        extra = "".join(row[len(headings) :]) if beside else ""
         if len(row) < needed or (extra and not labelled and not extra.startswith("#")):
             cause = f"the header has {len(headings)} columns, but this row has {len(row)}"
             raise document.error(line, cause)

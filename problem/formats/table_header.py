@@ -1,6 +1,7 @@
 """Find the header of a table, and what its columns hold."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 from knapcheck.problem.formats.bare_rows import bare_rows
 from knapcheck.problem.formats.document import COMMENT, Document, Line
@@ -109,7 +110,9 @@ def recognises(document: Document) -> bool:
     if not found.rows or not all(map(is_number, found.rows[0][1])):
         return True
     if found.rows[0][0] < header.line:
-        return any(label_of(text) for line, text in document.lines[:100] if line < header.line)
+        return any(
+            label_of(text) for line, text in islice(document.scan(), 100) if line < header.line
+        )
     if header.delimiter != " " or document.reading.capacity is not None:
         return True
     rest = sum(line > found.rows[0][0] for line, _ in document.lines)

@@ -11,7 +11,8 @@ from knapcheck.problem.formats.draft import Draft
 from knapcheck.problem.formats.grid import Row
 from knapcheck.problem.integers import brief
 
-_WORD = r"(grand |sub-?)?totals?|sums?|average|mean"
+SUMMARY_STEMS = ("total", "sum", "average", "mean")
+_WORD = rf"(grand |sub-?)?({'|'.join(SUMMARY_STEMS)})s?"
 SUMMARY = re.compile(rf"({_WORD}):?", re.IGNORECASE)
 """A cell that marks its row as no item, wherever the row stands."""
 _SUMMARY_OF = re.compile(rf"({_WORD})\b.*", re.IGNORECASE)

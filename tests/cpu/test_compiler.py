@@ -3,7 +3,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+from knapcheck import solve
 from knapcheck.cpu import compiler
+from knapcheck.verify.registry import SOLVERS
+from tests.support import TEXTBOOK
 
 
 def test_code_is_cached_until_a_helper_in_another_file_changes(tmp_path):
@@ -24,3 +27,16 @@ def test_code_is_cached_until_a_helper_in_another_file_changes(tmp_path):
         return int(done.stdout), "compiling" in done.stderr
 
     assert [run(1), run(1), run(2)] == [(1, True), (1, False), (2, True)]
+
+
+def test_cached_solvers_run_without_loading_numbas_compiler():
+    solvers = [name for name in SOLVERS if name.startswith("cpu.")]
+    for name in solvers:
+        solve(TEXTBOOK, name)
+    script = (
+        "import sys, knapcheck as k; instance = k.generate('knapPI_14_20_1000_37');"
+        f"print(*(k.solve(instance, name).value for name in {solvers}));"
+        "print('numba.np.arraymath' in sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.split() == ["6215"] * len(solvers) + ["False"], done.stderr
