@@ -48,12 +48,12 @@ def _told(found: Iterator[Entry | InputError], value: Number | None, x: Document
 
 def _files(inputs: tuple[str, ...], ours: list[str | Path | None]) -> list[Source | InputError]:
     """What a walk finds of this run's own files is no input."""
-    own = [Path(name).resolve() for name in ours if name]
+    own = {Path(name).resolve() for name in ours if name}
     return [
         source
         for source in sources(inputs)
         if not (isinstance(source, Source) and source.walked and source.path)
-        or not any(map(source.path.resolve().is_relative_to, own))
+        or source.path.resolve() not in own
     ]
 
 

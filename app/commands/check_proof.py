@@ -27,7 +27,6 @@ def _show(entry: Entry, optimum: Solution) -> None:
 
 def _check(proof: Any, matches: list[Entry]) -> None:
     """The same numbers may stand in the input several times, each with a claim of its own."""
-    checker.subject(proof)
     checker.require(bool(matches), "it is for another instance than any in the input")
     value = checker.check(matches[0].profits, matches[0].weights, matches[0].capacity, proof)
     for entry in matches:
@@ -49,10 +48,12 @@ def command(source: str, path: str, reading: Reading) -> Status:
         text = checker.read(path)
     except OSError as error:
         raise InputError(f"{path}: {str(error.strerror).lower()}") from None
+    proof, digest, rejection = None, None, None
     try:
-        digest = checker.subject(checker.parse(text))
-    except checker.Rejected:
-        digest = None  # This is reported below, once INPUT is known to be readable.
+        proof = checker.parse(text)
+        digest = checker.subject(proof)
+    except checker.Rejected as error:
+        rejection = error  # This is reported below, once INPUT is known to be readable.
     status, matches = Status.WELL, []
     for entry in entries([source], reading):
         if isinstance(entry, InputError):
@@ -63,7 +64,9 @@ def command(source: str, path: str, reading: Reading) -> Status:
     if status == Status.BAD_INPUT and not matches:
         return status
     try:
-        _check(checker.parse(text), matches)
+        if rejection is not None:
+            raise rejection
+        _check(proof, matches)
     except checker.Rejected as error:
         say(f"{path}: the proof does not hold: {error}")
         return gravest({status, Status.WRONG})
